@@ -1,14 +1,55 @@
-"""Searching a space too large to list, with `rands` procedures deciding each move.
+"""Searching a space too large to list for the point with the best expected output.
 
 The names listed here are the public interface; the modules behind them may change.
 """
 
-from np_search.methods.nested_partitions import NestedPartitions
+from np_search.methods.partitioning.inheritance import Inheritance
+from np_search.methods.partitioning.nested_partitions import NestedPartitions
+from np_search.methods.partitioning.pspo import PSPO
+from np_search.methods.sampling.annealing import Annealing
+from np_search.methods.sampling.bees import BEES
+from np_search.methods.sampling.genetic import Genetic
+from np_search.methods.sampling.particle_swarm import ParticleSwarm
+from np_search.methods.sampling.random_search import RandomSearch
 from np_search.problems.hills import two_hills
 from np_search.problems.problem import Problem
+from np_search.problems.queues import mm1, stations
+from np_search.problems.simopt import from_simopt
 from np_search.problems.stock import inventory
+from np_search.problems.surfaces import surface
+from np_search.running.closing import Closing
 from np_search.running.result import SearchResult
 from np_search.running.search import search
+from np_search.spaces.box import Box
+from np_search.spaces.custom import Space
 from np_search.spaces.grid import Grid
+from np_search.spaces.mixed import Mixed
+from np_search.spaces.permutations import Permutations
+from np_search.spaces.subsets import Subsets
 
-__all__ = ["Grid", "NestedPartitions", "Problem", "SearchResult", "inventory", "search", "two_hills"]
+__all__ = [
+    "BEES",
+    "PSPO",
+    "Annealing",
+    "Box",
+    "Closing",
+    "Genetic",
+    "Grid",
+    "Inheritance",
+    "Mixed",
+    "NestedPartitions",
+    "ParticleSwarm",
+    "Permutations",
+    "Problem",
+    "RandomSearch",
+    "SearchResult",
+    "Space",
+    "Subsets",
+    "from_simopt",
+    "inventory",
+    "mm1",
+    "search",
+    "stations",
+    "surface",
+    "two_hills",
+]

@@ -17,6 +17,7 @@ from rands.procedures.alignment import alignment_probability
 from rands.procedures.budgeted.chick_inoue import ChickInoue
 from rands.procedures.budgeted.equal_allocation import EqualAllocation
 from rands.procedures.budgeted.knowledge_gradient import KnowledgeGradient
+from rands.procedures.budgeted.multiple_comparisons import MultipleComparisons
 from rands.procedures.budgeted.ocba import OCBA
 from rands.procedures.budgeted.ocba_m import OCBAm
 from rands.procedures.budgeted.sequential_halving import SequentialHalving
@@ -38,11 +39,13 @@ from rands.procedures.staged.subset_selection import SubsetSelection
 from rands.protocol.guarantee import Guarantee
 from rands.protocol.procedure import Decision, Procedure, Steps
 from rands.protocol.sample import Sample
+from rands.reading.formats.journal import read_journal
 from rands.reporting.result import Result
 from rands.running.analyze import analyze, posterior
 from rands.running.experiment import Experiment
+from rands.running.model import vectorized
+from rands.running.program import Program
 from rands.running.select import select
-from rands.running.simulator import vectorized
 from rands.running.streams import stream
 
 __version__ = "0.1.0"
@@ -66,11 +69,13 @@ __all__ = [
     "InputError",
     "KNPlusPlus",
     "KnowledgeGradient",
+    "MultipleComparisons",
     "NelsonMatejcik",
     "OCBAm",
     "Posterior",
     "Prior",
     "Procedure",
+    "Program",
     "Recommendation",
     "RelativePrecision",
     "Result",
@@ -88,6 +93,7 @@ __all__ = [
     "dunnett_g",
     "plot_comparison",
     "posterior",
+    "read_journal",
     "recommend",
     "replications_needed",
     "rinott_h",

@@ -1,18 +1,19 @@
 """A model together with its truth."""
 
-import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from np_search.spaces.grid import Grid, Point, contains
+from np_search.spaces.coordinates import Coordinates
+from np_search.spaces.grid import Grid
 from rands.arguments import direction, finite_values, non_negative, refuse
 from rands.arrays import Floats, Ints
-from rands.running.simulator import Model, vectorized
+from rands.errors import InputError
+from rands.running.model import Model, vectorized
 
 
 @dataclass(frozen=True)
@@ -30,22 +31,20 @@ class Problem:
     """
 
     simulate: Model
-    space: Grid
+    space: Coordinates
     goal: str
-    true_value: Callable[[Point], float]
-    optima: tuple[Point, ...]
+    true_value: Callable[[Any], float]
+    optima: tuple[Any, ...]
 
     def __post_init__(self) -> None:
         direction(self.goal)
-        if not isinstance(self.space, Grid):
-            refuse("space", self.space, "an np_search.Grid")
+        if not isinstance(self.space, Coordinates):
+            refuse("space", self.space, "an np_search.Grid, Box, Mixed, Permutations or Subsets")
         try:
-            optima = tuple(tuple(map(operator.index, point)) for point in self.optima)
-            feasible = self.space.feasible or bool
-            inside = all(contains(self.space.bounds, point) and feasible(point) for point in optima)
-        except (TypeError, ValueError):
-            optima, inside = (), False
-        if not optima or not inside:
+            optima = tuple(self.space._point(self.space._checked("optima", point)) for point in self.optima)
+        except (TypeError, InputError):
+            optima = ()
+        if not optima:
             refuse("optima", self.optima, "a list of feasible points of the space, such as [(3, 4)]")
         object.__setattr__(self, "optima", optima)
 

@@ -1,18 +1,24 @@
 """The result of a search."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy import special
 
-from np_search.methods.protocol import Iteration, Method, Search
-from np_search.spaces.grid import Point
-from rands.arrays import Floats, Ints
-from rands.protocol.guarantee import Guarantee
+from np_search.methods.base import Method
+from np_search.protocol import Iteration, Search
+from np_search.running.closing import Closing, Verdict
+from np_search.running.evaluator import Evaluator
+from rands.protocol.guarantee import Guarantee, no_guarantee, percent
 from rands.reporting.notebook import notebook_view
-from rands.reporting.wording import counted, number_format
+from rands.reporting.result import Result
+from rands.reporting.wording import counted, number_format, printable
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 
 class SearchResult:
@@ -21,41 +27,78 @@ class SearchResult:
     Attributes
     ----------
     best
-        The point, as a tuple.
-    estimate
-        The mean of the replications at `best`. They also steered the search, so it is optimistic.
+        The point.
+    estimate, interval
+        Its mean over replications made after it was chosen, and a t interval for its true value. Without a closing
+        selection the interval is None, and the estimate comes from replications that steered the search, so it is
+        optimistic.
     finished
-        False if the search ended before it reached a single point. `best` is then the point with the
-        best mean so far.
+        False if the search diverged, was stopped, or ended before its method had an answer. `best` is then the
+        best seen.
+    diverged
+        Whether a method that should settle did not.
     guarantee
-        A `rands.Guarantee`.
+        A `rands.Guarantee`. It covers the candidates of the closing selection, and never the whole space.
+    selection
+        The closing selection as a `rands.Result` whose systems are the candidates, or None.
+    notes
+        Sentences on anything that went badly.
     replications
         The total.
     history
-        One record an iteration, with `replications`, `move`, `region`, `depth` and `best`.
+        One record an iteration, with `replications`, `move`, `region`, `depth`, `best` and `estimate`.
     visits
-        How many iterations ended at each single point.
+        For a method that counts them, the visits to each point.
     points, values
-        Every replication: where it was made, and its output.
+        Every replication: where it was made, as a vectorized model would get it, and its output.
     method, goal, seed
         The settings.
     """
 
     def __init__(
-        self, search: Search, method: Method, log: list[tuple[Ints, Floats]], guarantee: Guarantee, seed: int
+        self,
+        search: Search,
+        evaluator: Evaluator,
+        method: Method,
+        seed: int,
+        verdict: Verdict | None = None,
+        closing: Closing | None = None,
+        stopped: bool = False,
     ) -> None:
-        self.points: Ints = np.concatenate([points for points, _ in log])
-        self.values: Floats = np.concatenate([values for _, values in log])
-        self.finished = search.best is not None
-        self.best: Point = search.best or _best_mean(self.points, search.sign * self.values)
-        self._at_best = self.values[(self.points == self.best).all(axis=1)] if self.best else self.values
-        self.estimate = float(self._at_best.mean()) if self.best else np.nan
-        self.guarantee = guarantee
-        self.replications = search.spent
+        self._space, self._regions = search.space, list(dict.fromkeys(search.regions))
+        self._rows, self.values = evaluator.replications()
+        self.method, self.seed, self.goal = method, seed, "max" if search.sign > 0 else "min"
+        self.replications = len(self.values)
         self.history: tuple[Iteration, ...] = tuple(search.history)
         self.visits = dict(sorted(search.visits.items(), key=lambda item: -item[1]))
-        self.method, self.seed = method, seed
-        self.goal = "max" if search.sign > 0 else "min"
+        self.diverged, self.notes = search.diverged, tuple(search.notes)
+        self._trouble = "it was stopped" if stopped else "it diverged" if search.diverged else ""
+        if search.best is None and not stopped:
+            self._trouble = "it ended before its method had an answer"
+        self.finished = not self._trouble
+        self._row = verdict.best if verdict else next(evaluator.by_mean(), None) if search.best is None else search.best
+        self.best: Any = None if self._row is None else self._space._point(self._row)
+        self.selection: Result | None = verdict.selection if verdict else None
+        self.guarantee: Guarantee = no_guarantee(self._trouble or method._why_no_promise)
+        self.interval: tuple[float, float] | None = None
+        self._basis = self.values[(self._rows == self._row).all(axis=1)]
+        if verdict and closing:
+            self._basis, self._confidence = search.sign * verdict.fresh + 0.0, closing.confidence
+            self.guarantee = verdict.guarantee if self.finished else self.guarantee
+        self.estimate = float(self._basis.mean()) if len(self._basis) else np.nan
+        if verdict:
+            half = float(-special.stdtrit(len(self._basis) - 1, (1 - self._confidence) / 2)) * self._error
+            self.interval = self.estimate - half, self.estimate + half
+
+    @cached_property
+    def points(self) -> Any:
+        return self._space._array(self._rows) if self.replications else self._rows
+
+    @property
+    def _error(self) -> float:
+        return (
+            float((self._basis - self._basis[0]).std(ddof=1) / len(self._basis) ** 0.5) if len(self._basis) > 1 else 0.0
+        )
 
     def to_frame(self) -> "pd.DataFrame":
         """The history, one row an iteration."""
@@ -64,34 +107,63 @@ class SearchResult:
         index = pd.RangeIndex(1, len(self.history) + 1, name="iteration")
         return pd.DataFrame(list(self.history), index=index, columns=list(Iteration._fields))
 
+    def plot(self, true_value: Callable[[Any], float] | None = None) -> "Figure":
+        """Draw the progress against replications and, in two dimensions, the sampled points and any partitions.
+
+        `true_value`, a function of a point, adds what each answer along the way was really worth.
+        """
+        from np_search.running.plots import plot_search
+
+        return plot_search(self, true_value)
+
     def __str__(self) -> str:
-        count = len(self._at_best)
-        spec = number_format(np.array([self._at_best.std(ddof=1) / count**0.5 if count > 1 else 0.0]))
-        verdict = "Found" if self.finished else "No single point was reached; the best seen is"
-        backtracks = sum(step.move == "back" for step in self.history)
-        walk = f"{counted(len(self.history), 'iteration')}, {backtracks:,} of them backtracks"
-        if self.finished:
-            walk += f"; {counted(self.visits[self.best], 'visit')} to this point"
-        return (
-            f"{verdict} {self.best}, after {counted(self.replications, 'replication')} ({walk}).\n"
-            f"Its mean over {counted(count, 'replication')} is {self.estimate:{spec if count > 1 else '.6g'}}. "
-            "They also steered the search, so expect fresh ones to be a little worse.\n"
-            f"Guarantee ({self.guarantee.kind}): {self.guarantee.statement}\n\n"
-            f"Method: {self.method!r}, goal {self.goal}, seed {self.seed}."
+        if self.best is None:
+            return "No replication was finished."
+        spent = counted(self.replications, "replication")
+        opening = f"Found {shown(self.best)}, after {spent}."
+        if not self.finished:
+            opening = f"The search did not finish: {self._trouble}. The best seen in {spent} is {shown(self.best)}."
+        walk = counted(len(self.history), "iteration")
+        if self._regions:
+            walk += f", {sum(step.move == 'back' for step in self.history):,} of them backtracks"
+        return "\n".join(
+            [
+                opening,
+                self._on_the_estimate(),
+                f"Guarantee ({self.guarantee.kind}): {self.guarantee.statement}",
+                *(f"Note: {note}" for note in self.notes),
+                f"\nMethod: {self.method!r}, goal {self.goal}, seed {self.seed}; {walk}.",
+            ]
         )
 
     __repr__ = __str__
 
+    def _on_the_estimate(self) -> str:
+        spec, count = number_format(np.array([self._error])) if self._error else ".6g", len(self._basis)
+        if self.interval:
+            low, high = self.interval
+            return (
+                f"Its mean over {count:,} fresh replications is {self.estimate:{spec}} "
+                f"({percent(self._confidence)} interval {low:{spec}} to {high:{spec}})."
+            )
+        if not count:
+            return "That very point was never simulated; a closing selection would estimate it."
+        return (
+            f"Its mean over {counted(count, 'replication')} is {self.estimate:{spec}}. "
+            "They also steered the search, so expect fresh ones to be a little worse."
+        )
+
     def _repr_html_(self) -> str:
-        import pandas as pd
-
-        visits = pd.DataFrame(list(self.visits.items())[:10], columns=["point", "visits"])
-        return notebook_view(str(self), visits.set_index("point"))
+        frame = self.selection.to_frame()[["n", "mean", "std"]] if self.selection else self.to_frame().tail(10)
+        return notebook_view(str(self), frame.rename_axis("candidate") if self.selection else frame)
 
 
-def _best_mean(points: Ints, values: Floats) -> Point:
-    if not len(values):
-        return ()
-    distinct, which = np.unique(points, axis=0, return_inverse=True)
-    means = np.bincount(which.ravel(), values) / np.bincount(which.ravel())
-    return tuple(distinct[means.argmax()].tolist())
+def shown(point: Any) -> str:
+    """With its real coordinates rounded for reading."""
+
+    def rounded(value: Any) -> Any:
+        return float(f"{value:.6g}") if isinstance(value, float) else value
+
+    if isinstance(point, dict):
+        return printable(repr({name: rounded(value) for name, value in point.items()}))
+    return printable(repr(tuple(map(rounded, point)) if type(point) is tuple else point))

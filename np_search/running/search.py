@@ -1,92 +1,110 @@
 """The driver: it owns the model, the streams and the budget."""
 
-import numpy as np
+from os import PathLike
+from typing import Any
 
-from np_search.methods.nested_partitions import NestedPartitions
-from np_search.methods.protocol import Evaluations, Method, Search
+from np_search.methods.adaptive.adaptive import Adaptive
+from np_search.methods.base import Method
+from np_search.protocol import Search
+from np_search.running.closing import Closing
+from np_search.running.evaluator import Evaluator, open_to_probes
 from np_search.running.result import SearchResult
-from np_search.spaces.grid import Grid
-from rands.arguments import direction, refuse, whole
-from rands.arrays import Floats, Ints
-from rands.protocol.guarantee import no_guarantee
+from np_search.spaces.custom import Space, as_domain
+from np_search.spaces.domain import Domain
+from rands.arguments import direction, flag, refuse, whole
+from rands.errors import InputError
 from rands.protocol.sample import MOST_REPLICATIONS
-from rands.running.progress import progress_bar
-from rands.running.simulator import Failure, Model, Simulator
+from rands.running.fingerprint import digest
+from rands.running.model import Model
+from rands.running.sitting import STOPS, Sitting
 from rands.running.streams import Streams
 
 
 def search(
     simulate: Model,
-    space: Grid,
+    space: Domain | Space,
     method: Method | None = None,
     *,
     goal: str,
     budget: int | None = None,
-    crn: bool = False,
+    closing: Closing | bool = True,
+    crn: bool | None = None,
     seed: int | None = None,
     progress: bool | None = None,
+    workers: int | None = None,
+    executor: Any = None,
+    journal: str | PathLike[str] | None = None,
+    timeout: float | None = None,
 ) -> SearchResult:
     """Search a space too large to list for the point with the best expected output.
 
     Parameters
     ----------
     simulate
-        ``simulate(point, rng)`` returns one replication; the point is a tuple. A `rands.vectorized`
-        model gets an array with one point to a row.
+        ``simulate(point, rng)`` returns one replication. A `rands.vectorized` model gets an array with one point to
+        a row.
     space
-        A `Grid`.
+        A `Grid`, `Box`, `Mixed`, `Permutations` or `Subsets`, or a `Space` of your own.
     method
-        A `NestedPartitions`. Left out, the choice is the package's, and may change between releases.
+        Such as ``BEES()``. Left out, the choice is the package's, and may improve between releases.
     budget
-        The most replications to run. It may be left out if the method ends by itself.
-    goal, crn, seed, progress
+        The most replications to run, those of the closing selection included. It may be left out if the method ends
+        by itself; there is then no closing selection unless one is given.
+    closing
+        A `Closing`; True for its defaults, or False to take the method's own answer.
+    crn
+        Whether points that are compared share their random numbers. By default they do in the default method, in
+        those that take differences, and in the default closing selection.
+    goal, seed, progress, workers, executor, journal, timeout
         As for `rands.select`.
 
     Examples
     --------
-    >>> import rands
+    >>> from np_search import Grid
     >>> bowl = lambda x, rng: (x[0] - 7) ** 2 + (x[1] - 2) ** 2 + rng.normal(0, 0.5)
-    >>> method = NestedPartitions(rands.Rinott(delta=1, pcs=0.75, n0=10))
-    >>> search(bowl, Grid([(0, 9), (0, 9)]), method, goal="min", budget=20_000, seed=1).best
+    >>> search(bowl, Grid([(0, 99), (0, 99)]), goal="min", budget=1000, seed=1).best
     (7, 2)
     """
-    if not isinstance(space, Grid):
-        refuse("space", space, "an np_search.Grid")
-    method = NestedPartitions() if method is None else method
-    if isinstance(method, type) or not hasattr(method, "_steps"):
-        refuse("method", method, "a search method, such as np_search.NestedPartitions(selector=...)")
+    domain, sign, method = as_domain(space), direction(goal), Adaptive() if method is None else method
+    if not isinstance(method, Method):
+        refuse("method", method, "a search method with its settings, such as np_search.BEES()")
+    if budget is None and not method._ends_by_itself:
+        raise InputError("This search never ends by itself: give a budget, the most replications to run.")
     budget = None if budget is None else whole("budget", budget, 1, MOST_REPLICATIONS)
-    simulator = Simulator(simulate, seed, crn)
-    state = Search(space, Streams(simulator.seed, "search")(0, 0), direction(goal), simulator.crn, budget)
-    log: list[tuple[Ints, Floats]] = []
-    steps = method._steps(state)
-    with progress_bar(progress, simulator) as expect:
-        if expect:
-            expect(budget)
+    crn = None if crn is None else flag("crn", crn)
+    ending = _ending(closing, budget)
+    reserve = None if budget is None else ending._reserve(budget) if ending else 0
+    with Sitting(simulate, open_to_probes, seed, progress, workers, executor, timeout) as sitting:
+        if journal is not None:
+            settings = {"call": "search", "goal": goal, "crn": crn, "method": method, "budget": budget}
+            sitting.keep_journal(journal, settings | {"closing": ending, "space": digest(domain._settings())})
+        simulator, rng = sitting.simulator, Streams(sitting.seed, "search")(0, 0)
+        common, own = method._prefers_crn if crn is None else crn, budget and budget - (reserve or 0)
+        state = Search(domain, rng, sign, common, own, simulator.is_vectorized)
+        evaluator, verdict = Evaluator(state, simulator), None
+        if simulator.bar:
+            simulator.bar.expect(budget)
         try:
-            asked = next(steps)
-            while True:
-                asked = steps.send(_evaluate(asked, simulator, state, method, log))
-        except StopIteration as end:
-            guarantee = end.value
-    if not log:
-        refuse("budget", budget, "enough for one observation of each region: at least parts × points")
-    return SearchResult(state, method, log, guarantee, simulator.seed)
+            evaluator.drive(method._steps(state))
+            if not state.spent:
+                kept = f", beside the {reserve:,} kept for the closing selection" * bool(reserve)
+                refuse("budget", budget, f"enough for the method's first {evaluator.refused:,} replications{kept}")
+            if ending:
+                state.budget, trusted = (
+                    budget,
+                    method._trusts_its_answer and state.best is not None and not state.diverged,
+                )
+                verdict = evaluator.drive(ending._steps(state, reserve, evaluator.by_mean(), trusted, crn))
+        except STOPS as stop:
+            sitting.stop(stop, SearchResult(state, evaluator, method, sitting.seed, stopped=True), evaluator.name)
+    return SearchResult(state, evaluator, method, sitting.seed, verdict, ending)
 
 
-def _evaluate(
-    asked: Evaluations, simulator: Simulator, state: Search, method: Method, log: list[tuple[Ints, Floats]]
-) -> Floats:
-    try:
-        values = simulator.run_at(asked.points, asked.lanes, asked.numbers)
-    except Failure as failure:
-        done = ~np.isnan(failure.values)
-        log.append((asked.points[done], failure.values[done]))
-        state.spent += int(done.sum())
-        result = SearchResult(state, method, log, no_guarantee("a replication failed"), simulator.seed)
-        result.finished = False
-        point = tuple(asked.points[failure.position].tolist())
-        raise failure.error(f"point {point}", point, simulator.seed, result) from failure.__cause__
-    log.append((asked.points, values))
-    state.spent += len(values)
-    return state.sign * values
+def _ending(closing: Closing | bool, budget: int | None) -> Closing | None:
+    if isinstance(closing, Closing):
+        if budget is not None and not closing._reserve(budget):
+            refuse("The closing selection's share", closing.share, f"enough for 2 of the {budget:,} replications")
+        return closing
+    if not isinstance(closing, bool):
+        refuse("closing", closing, "True, False, or an np_search.Closing such as Closing(procedure=rands.KN(0.5))")
+    return Closing() if closing and budget is not None and Closing()._reserve(budget) else None

@@ -11,7 +11,7 @@ from rands.procedures.base import Assumes, Promise, Shipped, assumptions
 from rands.protocol.procedure import Decision, Procedure
 from rands.running.run import Run
 from rands.running.select import drive
-from rands.running.simulator import Simulator
+from rands.running.sitting import Sitting
 from rands.running.streams import Streams
 from rands.running.systems import Systems
 
@@ -44,7 +44,9 @@ def run_trial(procedure: Procedure, configuration: Configuration, streams: Strea
         while answer_from(source, run):
             pass
     else:
-        drive(run, Simulator(configuration.simulate, int(rng.integers(2**62)), crn), Systems(range(len(means))))
+        listed = Systems(range(len(means)))
+        with Sitting(configuration.simulate, listed.bind, int(rng.integers(2**62)), progress=False) as sitting:
+            drive(run, sitting, listed)
     assert run.decision is not None
     losses = (sign * means).max() - sign * means
     delta = getattr(procedure, "delta", configuration.delta)

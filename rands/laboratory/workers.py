@@ -5,11 +5,9 @@ from typing import TypeVar
 
 from rands.arguments import whole
 from rands.running.progress import on_terminal, shows_bar
+from rands.running.workers.crews import ONE_THREAD
 
 _T = TypeVar("_T")
-
-# Each worker has a core to itself, so a threaded BLAS would only fight the others for theirs.
-_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
 
 def worker_count(workers: int | None) -> int:
@@ -24,7 +22,7 @@ def run_all(tasks: Sequence[Callable[[], _T]], workers: int, progress: bool | No
         return _collect((task() for task in tasks), len(tasks), progress)
     import loky
 
-    executor = loky.ProcessPoolExecutor(min(workers, len(tasks)), env=_ONE_THREAD)
+    executor = loky.ProcessPoolExecutor(min(workers, len(tasks)), env=ONE_THREAD)
     try:
         return _collect(executor.map(_call, tasks), len(tasks), progress)
     finally:

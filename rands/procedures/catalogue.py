@@ -5,6 +5,7 @@ from typing import Any
 from rands.procedures.budgeted.chick_inoue import ChickInoue
 from rands.procedures.budgeted.equal_allocation import EqualAllocation
 from rands.procedures.budgeted.knowledge_gradient import KnowledgeGradient
+from rands.procedures.budgeted.multiple_comparisons import MultipleComparisons
 from rands.procedures.budgeted.ocba import OCBA
 from rands.procedures.budgeted.ocba_m import OCBAm
 from rands.procedures.budgeted.sequential_halving import SequentialHalving
@@ -40,6 +41,7 @@ CATALOGUE: dict[str, Any] = {
     "bayesian": Bayesian,
     "relative-precision": RelativePrecision,
     "equal-allocation": EqualAllocation,
+    "multiple-comparisons": MultipleComparisons,
     "ocba": OCBA,
     "ocba-m": OCBAm,
     "chick-inoue": ChickInoue,

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from rands.reporting.result import Result
 
 _MOST_SYSTEMS = 20
-_CHOSEN, _OTHER, _FAINT = "#c2410c", "#35618f", "#c9d3de"
+CHOSEN, OTHER, _FAINT = "#c2410c", "#35618f", "#c9d3de"
 _WIDER_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Arial Unicode MS", "Noto Sans")
 
 
@@ -68,7 +68,7 @@ def _panels(result: "Result") -> Iterator[Panel]:
     rows = result._ranking[:_MOST_SYSTEMS]
     columns = {name: values[rows] for name, values in result._columns.items()}
     y = np.arange(len(rows))
-    colours = [_CHOSEN if chosen else _OTHER for chosen in columns.get("selected", y == 0)]
+    colours = [CHOSEN if chosen else OTHER for chosen in columns.get("selected", y == 0)]
 
     def means(axis: Axes) -> None:
         error = 2 * columns["std"] / np.sqrt(np.maximum(columns["n"], 1))
@@ -90,8 +90,8 @@ def _panels(result: "Result") -> Iterator[Panel]:
 
     def everyone(axis: Axes) -> None:
         ranked = result.means[result._ranking]
-        axis.plot(ranked, np.arange(1, len(ranked) + 1), color=_OTHER)
-        axis.plot(ranked[0], 1, "o", color=_CHOSEN)
+        axis.plot(ranked, np.arange(1, len(ranked) + 1), color=OTHER)
+        axis.plot(ranked[0], 1, "o", color=CHOSEN)
         axis.set_ylabel("rank")
         axis.invert_yaxis()
 

@@ -13,8 +13,8 @@ from rands.errors import InputError, SimulationError
 from rands.protocol.procedure import Procedure
 from rands.reporting.result import Result
 from rands.reporting.wording import name_of, quoted
+from rands.running.model import as_output, not_an_output
 from rands.running.run import Run
-from rands.running.simulator import as_output, not_an_output
 from rands.running.streams import COMMON, Streams, procedure_stream
 from rands.running.systems import Systems
 

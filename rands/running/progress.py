@@ -1,13 +1,9 @@
 """The progress bar, on standard error."""
 
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack
 
 from rands.arguments import flag
-from rands.running.simulator import Simulator
-
-Expect = Callable[[int | None], None]
 
 
 def on_terminal() -> bool:
@@ -18,25 +14,36 @@ def shows_bar(wanted: bool | None) -> bool:
     return on_terminal() if wanted is None else flag("progress", wanted)
 
 
-@contextmanager
-def progress_bar(wanted: bool | None, simulator: Simulator) -> Iterator[Expect | None]:
-    """Show the simulator's replications as they finish, by default only on a terminal.
+class Bar:
+    """Replications finished, the survivors, and the time left where the total is known. Shown until `stack` closes."""
 
-    Gives a function to call with the expected total, or None if there is no bar.
-    """
-    if not shows_bar(wanted):
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+    def __init__(self, stack: ExitStack) -> None:
+        from rich.console import Console
+        from rich.progress import BarColumn, MofNCompleteColumn, Progress, Task, TimeElapsedColumn, TimeRemainingColumn
+        from rich.text import Text
 
-    columns = "Replications", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=on_terminal(), redirect_stdout=False) as bar:
-        task = bar.add_task("", total=None)
-        simulator.report_to(lambda done: bar.update(task, advance=done))
+        class TimeLeft(TimeRemainingColumn):
+            def render(self, task: Task) -> Text:
+                return super().render(task).append(" left") if task.time_remaining else Text()
 
-        def expect(total: int | None) -> None:
-            bar.tasks[0].total = total
-            bar.tasks[0].finished_time = None
+        columns = "Replications", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TimeLeft()
+        self._bar = Progress(
+            *columns,
+            "{task.description}",
+            console=Console(stderr=True),
+            transient=on_terminal(),
+            redirect_stdout=False,
+            speed_estimate_period=3600,
+        )
+        self._task = stack.enter_context(self._bar).add_task("", total=None)
 
-        yield expect
+    def advance(self, finished: int) -> None:
+        self._bar.update(self._task, advance=finished)
+
+    def recall(self, found: int) -> None:
+        """Replications from a journal say nothing about the speed."""
+        self._bar.tasks[0].completed += found
+
+    def expect(self, total: int | None, remark: str = "") -> None:
+        task = self._bar.tasks[0]
+        task.total, task.finished_time, task.description = total, None, remark

@@ -53,6 +53,11 @@ class Run:
         return self._request.size if self._request else 0
 
     @property
+    def budget(self) -> int | None:
+        """The most that the run can spend, by the caller's budget or the procedure's own."""
+        return min(filter(None, [self._budget, getattr(self._procedure, "budget", None)]), default=None)
+
+    @property
     def had_surplus(self) -> bool:
         """Whether the sample holds more than a procedure that works in stages asked for."""
         return self._takes_all and bool((self.sample.counts > self._most_asked).any())

@@ -1,7 +1,7 @@
 """Selection from a Python model."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from functools import partial
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -10,15 +10,17 @@ from rands.arguments import direction
 from rands.arrays import Ints
 from rands.protocol.procedure import Procedure
 from rands.reporting.result import Result
-from rands.reporting.wording import name_of, quoted
-from rands.running.progress import Expect, progress_bar
+from rands.reporting.wording import counted, name_of, quoted
+from rands.running.fingerprint import digest
+from rands.running.model import Model
+from rands.running.program import Program
 from rands.running.run import Run
-from rands.running.simulator import Failure, Model, Simulator
+from rands.running.sitting import STOPS, Sitting
 from rands.running.streams import procedure_stream
 from rands.running.systems import Systems
 
-# Part of the seed's meaning for vectorized models, which get one stream a call.
-_LARGEST_CALL = 2**18
+# A stage is run in pieces of about this size, which bounds the memory that it takes.
+_LARGEST_PIECE = 2**18
 
 
 def select(
@@ -31,6 +33,10 @@ def select(
     budget: int | None = None,
     seed: int | None = None,
     progress: bool | None = None,
+    workers: int | None = None,
+    executor: Any = None,
+    journal: str | PathLike[str] | None = None,
+    timeout: float | None = None,
 ) -> Result:
     """Run a model until the procedure has chosen the best system.
 
@@ -53,13 +59,22 @@ def select(
         Fixes the result. Without one, a seed is drawn and reported on the result.
     progress
         Whether to show a bar on standard error; by default, only on a terminal.
+    workers
+        The local processes to run replications on; with `executor`, the tasks to keep on it at once.
+        The result is the same, bit for bit, as without them.
+    executor
+        A `concurrent.futures` executor or a Dask client to run them on. It is left running.
+    journal
+        An SQLite file that records every replication as it finishes. The same call resumes from it.
+    timeout
+        The seconds that one replication, or one call of a vectorized model, may take.
 
     Raises
     ------
     InputError
         For a refused argument, or a request too large to run.
     SimulationError
-        When a replication raises, or is not a finite number.
+        When a replication raises, is not a finite number or runs out of time, or the journal cannot be written.
 
     Examples
     --------
@@ -69,37 +84,47 @@ def select(
     'green'
     """
     listed = Systems(systems)
-    simulator = Simulator(simulate, seed, crn)
-    run = Run(procedure, len(listed), direction(goal), crn, budget, partial(procedure_stream, simulator.seed))
-    with progress_bar(progress, simulator) as expect:
-        drive(run, simulator, listed, expect)
-    return run.result(listed.keys, simulator.seed)
+    sitting = Sitting(simulate, listed.bind, seed, progress, workers, executor, timeout)
+    if isinstance(simulate, Program):
+        simulate._check(listed.arguments)
+    run = Run(procedure, len(listed), direction(goal), crn, budget, lambda: procedure_stream(sitting.seed))
+    with sitting:
+        if journal is not None:
+            settings = {"call": "select", "goal": goal, "crn": crn, "procedure": procedure, "budget": budget}
+            settings |= {"systems": digest([listed.keys, listed.arguments])}
+            sitting.keep_journal(journal, settings, list(map(name_of, listed.keys)))
+        drive(run, sitting, listed)
+    return run.result(listed.keys, sitting.seed)
 
 
-def drive(run: Run, simulator: Simulator, listed: Systems, expect: Expect | None = None) -> None:
-    while batch := run.next_batch():
-        if expect:
-            expect(run.sample.total + int(batch[1].sum()) if run.knows_its_total else None)
-        for piece in _pieces(*batch) if run.asked > _LARGEST_CALL else (batch,):
-            _replicate(run, simulator, listed, *piece)
+def drive(run: Run, sitting: Sitting, listed: Systems) -> None:
+    simulator, piece, batch = sitting.simulator, None, None
+    try:
+        while asked := run.next_batch():
+            if simulator.bar:
+                total = run.sample.total + int(asked[1].sum()) if run.knows_its_total else run.budget
+                simulator.bar.expect(total, counted(len(run.sample.survivors), "survivor"))
+            for piece in _pieces(*asked) if run.asked > _LARGEST_PIECE else (asked,):
+                systems, numbers = run.numbers(*piece)
+                arguments = systems if simulator.is_vectorized else systems.tolist()
+                batch = simulator.batch(arguments, systems, numbers, run.sample.crn)
+                # Replications run ahead of the procedure could go unused, and so break a budget.
+                batch.is_round = not (run.budget or simulator.is_vectorized) and len(systems) == len(piece[0])
+                values, batch = simulator.run(batch), None
+                run.sample._add(*piece, values)
+    except STOPS as stop:
+        unfinished = (*piece, batch.values) if piece and batch else None
+
+        def name(position: int) -> tuple[str, Any]:
+            key = listed.keys[systems[position]]
+            return f"system {quoted(name_of(key))}", key
+
+        sitting.stop(stop, run.result(listed.keys, sitting.seed, unfinished), name)
 
 
 def _pieces(systems: Ints, counts: Ints) -> Iterator[tuple[Ints, Ints]]:
     """Cut a large batch into layers across the systems, so that common random numbers stay paired."""
     while len(systems):
-        layer = np.minimum(counts, max(1, _LARGEST_CALL // len(systems)))
+        layer = np.minimum(counts, max(1, _LARGEST_PIECE // len(systems)))
         yield systems, layer
         systems, counts = systems[counts > layer], (counts - layer)[counts > layer]
-
-
-def _replicate(run: Run, simulator: Simulator, listed: Systems, systems: Ints, counts: Ints) -> None:
-    entries, numbers = run.numbers(systems, counts)
-    known = listed.arguments
-    arguments = listed.array[entries] if simulator.is_vectorized else [known[i] for i in entries.tolist()]
-    try:
-        values = simulator.run(arguments, entries, numbers)
-    except Failure as failure:
-        key = listed.keys[entries[failure.position]]
-        result = run.result(listed.keys, simulator.seed, (systems, counts, failure.values))
-        raise failure.error(f"system {quoted(name_of(key))}", key, simulator.seed, result) from failure.__cause__
-    run.sample._add(systems, counts, values)

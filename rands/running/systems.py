@@ -1,13 +1,14 @@
 """The user's systems, by position."""
 
 from collections.abc import Iterable, Mapping, Set
-from functools import cached_property
-from numbers import Number
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from rands.arguments import refuse
+from rands.arrays import as_array
+from rands.running.model import Model, is_vectorized, vectorized
 
 
 class Systems:
@@ -27,17 +28,12 @@ class Systems:
     def __len__(self) -> int:
         return len(self.keys)
 
-    @cached_property
-    def array(self) -> Any:
-        """The arguments for a vectorized model: numbers, rows of numbers or text as such, the rest as objects."""
-        if all(isinstance(item, str) for item in self.arguments):
-            return np.array(self.arguments)
-        if all(isinstance(item, Number | tuple | list | np.ndarray | np.generic) for item in self.arguments):
-            try:
-                array = np.array(self.arguments)
-            except ValueError:
-                pass
-            else:
-                if array.dtype.kind in "biufc":
-                    return array
-        return np.fromiter(self.arguments, dtype=object, count=len(self))
+    def bind(self, model: Model) -> Model:
+        """The model as a function of positions. It holds the systems, so they travel to a worker once, with it."""
+        if is_vectorized(model):
+            return vectorized(partial(_at_positions, model, as_array(self.arguments)))
+        return partial(_at_positions, model, self.arguments)
+
+
+def _at_positions(model: Model, arguments: Any, positions: Any, rng: np.random.Generator) -> Any:
+    return model(arguments[positions], rng)

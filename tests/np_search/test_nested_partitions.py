@@ -22,7 +22,7 @@ def ramp(point, rng):
 def test_every_procedure_drives_the_search_to_a_cheap_inventory_policy(name):
     problem = inventory()
     method = NestedPartitions(procedures(unit=4)[name])
-    found = search(problem.simulate, problem.space, method, goal="min", budget=15_000, seed=1)
+    found = search(problem.simulate, problem.space, method, goal="min", budget=15_000, closing=False, seed=1)
     # Nine policies in ten cost more than 119.
     assert problem.true_value(found.best) < 114
     assert (found.finished, found.guarantee.kind) == (True, "none")
@@ -95,10 +95,11 @@ def test_streams_are_shared_between_regions_only_under_crn_and_never_between_ite
 
 
 def test_degenerate_spaces_and_budgets():
-    assert search(ramp, Grid([(4, 4)]), goal="min", budget=10**6).best == (4,)
-    assert search(ramp, Grid([(0, 99)], feasible=lambda x: x[0] == 61), goal="min", budget=10**4).best == (61,)
+    for space, only in (Grid([(4, 4)]), (4,)), (Grid([(0, 99)], feasible=lambda x: x[0] == 61), (61,)):
+        found = search(ramp, space, NestedPartitions(), goal="min", budget=10**6)
+        assert (found.best, found.replications < 200) == (only, True)
     short = search(ramp, LINE, NestedPartitions(rands.Rinott(0.1)), goal="min", budget=50, seed=1)
-    assert (short.finished, "No single point" in str(short)) == (False, True)
+    assert (short.finished, "before its method had an answer" in str(short)) == (False, True)
 
 
 def test_a_failed_replication_names_the_point():
@@ -116,7 +117,7 @@ def test_a_failed_replication_names_the_point():
         (lambda: NestedPartitions(parts=1), "parts must"),
         (lambda: NestedPartitions(rands.Rinott), "selector must"),
         (lambda: search(ramp, LINE, goal="min"), "give a budget"),
-        (lambda: search(ramp, LINE, goal="min", budget=2), "budget must"),
+        (lambda: search(ramp, LINE, NestedPartitions(), goal="min", budget=2), "budget must"),
         (lambda: search(ramp, LINE, rands.Rinott(1), goal="min", budget=99), "method must"),
         (lambda: search(ramp, Grid([(0, 99)], lambda x: False), goal="min", budget=99), "No feasible point"),
     ],

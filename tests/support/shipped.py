@@ -22,6 +22,7 @@ def procedures(unit=1.0):
         "biz": rands.BIZ(delta, n0=10),
         "standard": rands.VersusStandard(delta, n0=10),
         "equal": rands.EqualAllocation(100),
+        "comparisons": rands.MultipleComparisons(100),
         "ocba": rands.OCBA(100, n0=10),
         "ocba-m": rands.OCBAm(100, m=1, n0=10),
         "chick-inoue": rands.ChickInoue(100, n0=10),
@@ -43,5 +44,6 @@ ALLOW_CRN = [
     "kn",
     "standard",
     "equal",
+    "comparisons",
     "halving",
 ]

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from np_search.cli import Parts, Points
+from np_search.cli.search import Parts, Points
 from rands.cli import options
 from rands.cli.output import as_json
 from rands.reporting.wording import table

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from np_search.cli import Parts, Points
-from np_search.methods.nested_partitions import NestedPartitions
+from np_search.cli.search import Parts, Points
+from np_search.methods.partitioning.nested_partitions import NestedPartitions
 from np_search.problems.catalogue import PROBLEMS
 from rands.arguments import one_of
 from rands.cli import options

@@ -38,18 +38,19 @@ def lead_at(problem: Problem, tree: Tree, region: Region, points: int, delta: fl
     correct, wrong = tree.moves(region)
     if not wrong:
         return Lead(region, np.inf, 0.0)
-    simulator, rng = Simulator(problem.simulate, seed, crn=False), Streams(seed, "premise")(0, 0)
+    simulator, rng = Simulator(problem.simulate, seed), Streams(seed, "premise")(0, 0)
     sign, size = direction(problem.goal), _FIRST_OBSERVATIONS
     most = _MOST_OBSERVATIONS // (1 if simulator.is_vectorized else 16)
 
     def observe(lane: int, move: Move) -> tuple[float, float]:
         count = size * points
         drawn = tree.space._sample(move or tree.root, count, rng, None if move else region)
+        arguments = drawn if simulator.is_vectorized else tree.space._points(drawn)
         try:
-            values = simulator.run_at(drawn, np.full(count, lane), count + np.arange(count))
+            values = simulator.run(simulator.batch(arguments, np.full(count, lane), count + np.arange(count), False))
         except Failure as failure:
             point = tuple(drawn[failure.position].tolist())
-            raise failure.error(f"point {point}", point, seed, None) from failure.__cause__
+            raise failure.error(f"point {point}", point, seed) from failure.__cause__
         observations = (sign * values).reshape(-1, points).max(axis=1)
         return float(observations.mean()), float(observations.var(ddof=1)) / size
 

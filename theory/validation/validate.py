@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from np_search.methods.nested_partitions import NestedPartitions
+from np_search.methods.partitioning.nested_partitions import NestedPartitions
 from np_search.problems.problem import Problem
 from np_search.running.search import search
-from np_search.spaces.grid import Point, Region, only_point
+from np_search.spaces.grid import Grid, Point, Region, only_point
 from rands.arguments import refuse, whole
 from rands.errors import InputError
 from rands.laboratory.workers import run_all, worker_count
@@ -76,6 +76,8 @@ def validate(
     """
     if not isinstance(problem, Problem):
         refuse("problem", problem, "an np_search.Problem")
+    if not isinstance(problem.space, Grid) or problem.space.start is not None:
+        refuse("The problem's space", problem.space, "a Grid without a start: the bounds are for walks from its top")
     pcs, delta = (getattr(getattr(method, "selector", None), name, None) for name in ("pcs", "delta"))
     if not isinstance(method, NestedPartitions) or pcs is None or delta is None:
         refuse("method", method, "a NestedPartitions whose selector has a delta and a pcs, such as rands.Rinott")
@@ -88,7 +90,10 @@ def validate(
     limit = method.iterations or hitting_time_quantile(max(pcs, 0.55), depth, 0.9999)
     walker = _UntilOptimum(method.selector, method.parts, method.points, iterations=limit, optima=problem.optima)
     seeds = streams(0, 0).integers(2**62, size=runs).tolist()
-    tasks = [partial(_walk, problem, walker, crn, seeds[i : i + _RUNS_A_TASK]) for i in range(0, runs, _RUNS_A_TASK)]
+    tasks = [
+        partial(_walk, problem, tree.space, walker, crn, seeds[i : i + _RUNS_A_TASK])
+        for i in range(0, runs, _RUNS_A_TASK)
+    ]
     batches = run_all(tasks, worker_count(workers), progress)
     visits, correct = (sum((getattr(b, name) for b in batches), Counter[Region]()) for name in ("visits", "correct"))
     on_branch = [region for branch in branches for region in branch[:-1]]
@@ -111,12 +116,12 @@ def validate(
     )
 
 
-def _walk(problem: Problem, method: NestedPartitions, crn: bool, seeds: list[int]) -> _Batch:
+def _walk(problem: Problem, space: Grid, method: NestedPartitions, crn: bool, seeds: list[int]) -> _Batch:
     batch = _Batch([], Counter(), Counter())
-    holds_optimum = Tree(problem.space, method.parts, problem.optima).holds_optimum
+    holds_optimum = Tree(space, method.parts, problem.optima).holds_optimum
     for seed in seeds:
-        found = search(problem.simulate, problem.space, method, goal=problem.goal, crn=crn, seed=seed, progress=False)
-        here, marks, first = problem.space.bounds, [], None
+        found = search(problem.simulate, space, method, goal=problem.goal, crn=crn, seed=seed, progress=False)
+        here, marks, first = space.bounds, [], None
         for step in found.history:
             right = step.move == "down" and holds_optimum(step.region) if holds_optimum(here) else step.move == "back"
             batch.visits[here] += 1

@@ -1,0 +1,173 @@
+"""rands search"""
+
+from dataclasses import fields
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from np_search.cli.variables import literal, space_from
+from np_search.methods.base import Method
+from np_search.methods.catalogue import METHODS
+from np_search.problems.catalogue import PROBLEMS
+from np_search.problems.problem import Problem
+from np_search.running.result import SearchResult, shown
+from np_search.running.search import search
+from rands.arguments import one_of, refuse
+from rands.cli import long_runs, options
+from rands.cli.models import load_model, load_object, names_a_model
+from rands.cli.output import as_json, check_figure_path, save_figure
+from rands.errors import InputError
+from rands.procedures.catalogue import CATALOGUE
+from rands.protocol.procedure import Procedure
+
+Parts = Annotated[int, Option(help="The subregions that a region splits into.")]
+Points = Annotated[int, Option(help="The replications behind one observation of a region.")]
+_WORDS = {"true": True, "false": False, "none": None}
+_BUILT_IN_BUDGET = 20_000
+
+
+def search_command(
+    model: Annotated[
+        str,
+        Argument(metavar="MODEL", help=f"model.py:function, a command template, or a problem: {', '.join(PROBLEMS)}."),
+    ],
+    var: Annotated[
+        list[str] | None,
+        Option(metavar="[NAME=]LOW:HIGH", help="A variable: 1:10 for integers, 0.5:2.0 for a real, or NAME=A,B,C."),
+    ] = None,
+    start: Annotated[str | None, Option(metavar="X,Y,...", help="A point to begin from, with --var.")] = None,
+    space: Annotated[str | None, Option(metavar="FILE.py:NAME", help="A space made in Python, not by --var.")] = None,
+    goal: Annotated[str | None, Option(metavar="min|max", help="Whether smaller or larger outputs are better.")] = None,
+    budget: Annotated[int | None, Option(help="The most replications to run.  [default: 20000 for a problem]")] = None,
+    method: Annotated[str | None, Option(metavar="NAME", help=f"{', '.join(METHODS)}.")] = None,
+    set_: Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="A setting of the method.")] = None,
+    closing: Annotated[bool, Option(help="Keep a tenth of the budget to choose and to estimate.")] = True,
+    selector: Annotated[
+        str | None,
+        Option(metavar="NAME", help=f"{', '.join(CATALOGUE)}.  [default: none; with --delta, as for select]"),
+    ] = None,
+    delta: options.Delta = None,
+    pcs: options.Pcs = None,
+    n0: Annotated[int | None, Option(help="The selector's first stage.  [default: 20]")] = None,
+    variant: options.Variant = None,
+    relative_precision: options.Relative = None,
+    absolute_precision: options.Absolute = None,
+    selector_budget: Annotated[int | None, Option(help="For a fixed-budget selector: its observations a move.")] = None,
+    sigma: options.Sigma = None,
+    m: options.Best = None,
+    parts: Annotated[int | None, Option(help="The subregions that a region splits into.  [default: 2]")] = None,
+    points: Annotated[int | None, Option(help="The replications in an observation of a region.  [default: 3]")] = None,
+    stop: Annotated[str | None, Option(metavar="most-visited|first-singleton", help="The stopping rule.")] = None,
+    crn: Annotated[
+        bool | None,
+        Option("--crn/--no-crn", help="Common random numbers.  [default: the method's]", show_default=False),
+    ] = None,
+    seed: options.Seed = None,
+    workers: long_runs.Workers = None,
+    scheduler: long_runs.Scheduler = None,
+    journal: long_runs.Journal = None,
+    timeout: long_runs.Timeout = None,
+    progress: long_runs.Progress = None,
+    plot: options.Plot = None,
+    json: options.Json = False,
+) -> None:
+    """Search for the best point of your model, or of a built-in problem.
+
+    The options from --selector to --stop are those of nested partitions, and choose it if no --method is given.
+    """
+    settings = {
+        "delta": delta,
+        "pcs": pcs,
+        "n0": n0,
+        "variant": variant,
+        "budget": selector_budget,
+        "sigma": sigma,
+        "m": m,
+        "relative_precision": relative_precision,
+        "absolute_precision": absolute_precision,
+    }
+    walk = {"selector": _selector(selector, settings, bool(crn)), "parts": parts, "points": points, "stop": stop}
+    chosen = _method(method or ("nested-partitions" if selector else None), options.given(walk), set_ or [])
+    if plot:
+        check_figure_path(plot)
+    with long_runs.running_on(scheduler) as executor:
+        own = {"var": var, "start": start, "space": space, "goal": goal}
+        problem = None if names_a_model(model) else _built_in(model, options.given(own))
+        if problem:
+            simulate, where, goal = problem.simulate, problem.space, problem.goal
+            budget = _BUILT_IN_BUDGET if budget is None else budget
+        elif goal is None or bool(var) == bool(space) or (start and space):
+            raise InputError(
+                "Your own model needs --goal, and either --var for each variable (and --start) or --space."
+            )
+        else:
+            simulate, where = load_model(model), space_from(var, start) if var else load_object(space or "")
+        found = search(
+            simulate,
+            where,
+            chosen,
+            goal=goal,
+            budget=budget,
+            closing=closing,
+            crn=crn,
+            seed=seed,
+            progress=progress,
+            workers=workers,
+            executor=executor,
+            journal=journal,
+            timeout=timeout,
+        )
+    print(as_json(_document(found, problem)) if json else f"{found}{_truth(found, problem)}")
+    if plot:
+        save_figure(found.plot(problem.true_value if problem else None), plot)
+
+
+def _built_in(name: str, own: dict[str, Any]) -> Problem:
+    if name not in PROBLEMS:
+        refuse("MODEL", name, f"model.py:function, a command template, or one of {', '.join(PROBLEMS)}")
+    for option in own:
+        raise InputError(f"{options.flag_of(option)} has no effect on a built-in problem, which has its own.")
+    return PROBLEMS[name]()
+
+
+def _selector(selector: str | None, settings: dict[str, Any], crn: bool) -> Procedure | None:
+    name = selector or ("none" if settings["delta"] is None else options.default_procedure(crn, settings["variant"]))
+    if name == "none":
+        for unused in options.given(settings):
+            raise InputError(f"{options.flag_of(unused)} has no effect without a --selector.")
+        return None
+    if ("budget" in options.settings_of(name, "--selector")) != (settings["budget"] is not None):
+        raise InputError(f"A fixed-budget selector needs --selector-budget, and no other takes it; got {name}.")
+    return options.build_procedure(name, settings, "--selector")
+
+
+def _method(name: str | None, settings: dict[str, Any], assignments: list[str]) -> Method:
+    name = name or ("nested-partitions" if settings else "default")
+    kind = METHODS[one_of("--method", name, METHODS)]
+    for assignment in assignments:
+        setting, equals, value = assignment.partition("=")
+        if not equals:
+            refuse("--set", assignment, "NAME=VALUE")
+        settings[setting.replace("-", "_")] = _WORDS.get(value.lower(), literal(value))
+    known = [field.name for field in fields(kind)]
+    for setting in settings.keys() - set(known):
+        raise InputError(f"{setting} has no effect on the method {name}, which takes {', '.join(known) or 'nothing'}.")
+    return kind(**settings)
+
+
+def _truth(found: SearchResult, problem: Problem | None) -> str:
+    if problem is None:
+        return ""
+    value, optimum = problem.true_value(found.best), problem.true_value(problem.optima[0])
+    return f"\nTruth: {shown(found.best)} is worth {value:.4f}; the optimum {shown(problem.optima[0])}, {optimum:.4f}."
+
+
+def _document(found: SearchResult, problem: Problem | None) -> dict[str, Any]:
+    names = "finished", "best", "estimate", "interval", "replications", "guarantee", "diverged", "notes", "goal", "seed"
+    document = {name: getattr(found, name) for name in names} | {"iterations": len(found.history)}
+    if problem:
+        document |= {
+            "true_value": problem.true_value(found.best),
+            "optimal_value": problem.true_value(problem.optima[0]),
+        }
+    return document

@@ -1,0 +1,101 @@
+"""The default method."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from np_search.methods.adaptive.climber import Climber
+from np_search.methods.adaptive.cloud import Cloud
+from np_search.methods.adaptive.evolution import evolve
+from np_search.methods.adaptive.survey import Survey, survey
+from np_search.methods.base import Method
+from np_search.protocol import Asking, Search, Steps
+from np_search.spaces.domain import Row
+from np_search.spaces.numeric import Numeric
+from rands.arrays import Flags
+
+# Shares of what is left of the budget.
+_FOR_CATEGORIES = 0.5
+_FOR_THE_HEATS = 0.4
+_ITERATIONS = 30
+_ITERATIONS_A_HEAT = 6
+
+
+@dataclass(frozen=True)
+class Adaptive(Method):
+    """Survey the space, climb the most promising hills by local quadratic models, and keep to the best.
+
+    Spaces without ordered variables are searched by evolution instead. Nothing here has the units of the output:
+    each part compares the differences that it sees with the noise that it measures.
+    """
+
+    _prefers_crn: ClassVar[bool] = True
+
+    def __repr__(self) -> str:
+        return "the default"
+
+    def _steps(self, search: Search) -> Steps:
+        space = search.space
+        if not isinstance(space, Numeric) or not (axes := _ordered_axes(space)).any() or search.left < 20:
+            yield from evolve(search, search.left)
+            return
+        if (axes == (space._low < space._high)).all():
+            found = yield from survey(search, space, axes)
+        else:
+            ranked = yield from evolve(search, int(_FOR_CATEGORIES * search.left))
+            kinds = {row[~axes].tobytes(): row for row in ranked[::-1]}
+            fittest = [row for row in ranked if np.array_equal(row, kinds[row[~axes].tobytes()])]
+            found = Survey([(row, np.full(axes.sum(), 0.1)) for row in fittest[:3]], [])
+        clouds = [Cloud(space, axes, row, radii, search.rng) for row, radii in found.starts]
+        climber = yield from _heats(search, [Climber(search, cloud, found.blocks, found.is_faint) for cloud in clouds])
+        search.rivals = lambda: _rivals(climber, clouds, found.starts[0][0])
+        iterations = _ITERATIONS + 2 * int(axes.sum())
+        for done in range(iterations):
+            # Early iterations travel and late ones measure, so the batches grow.
+            weights = iterations + 2 * np.arange(done, iterations)
+            if search.left < climber.smallest_batch:
+                return
+            size = max(climber.usual_batch, int(search.left * weights[0] / weights.sum()))
+            yield from climber.climb(size if search.left - size >= climber.usual_batch else search.left)
+            search.record("climb", climber.cloud.row, climber.value)
+
+
+def _ordered_axes(space: Numeric) -> Flags:
+    """A variable with two values has no curvature, and is searched as a category."""
+    return ~space._nominal & (space._high - space._low > space._whole)
+
+
+def _heats(search: Search, climbers: list[Climber]) -> Asking[Climber]:
+    """Let each climb a little, compare where they stand, and keep the better half, until one is left."""
+    budget = _FOR_THE_HEATS * search.left
+    climbers = climbers[: max(1, int(budget / (_ITERATIONS_A_HEAT * climbers[0].usual_batch)))]
+    rounds = math.ceil(math.log2(len(climbers)))
+    while len(climbers) > 1:
+        each = budget / rounds / len(climbers)
+        iterations = max(1, min(2 * _ITERATIONS_A_HEAT, int(0.75 * each / climbers[0].usual_batch)))
+        for _ in range(iterations):
+            for climber in climbers:
+                yield from climber.climb(int(0.75 * each / iterations))
+            climbers = [
+                one
+                for i, one in enumerate(climbers)
+                if not any(one.cloud.overlaps(other.cloud) for other in climbers[:i])
+            ]
+            if len(climbers) == 1:
+                return climbers[0]
+        means = (yield from search.observe(np.array([one.cloud.row for one in climbers]), max(2, int(each / 4)))).mean(
+            axis=1
+        )
+        climbers = [climbers[i] for i in np.argsort(-means, kind="stable")[: (len(climbers) + 1) // 2]]
+        search.record("heat", climbers[0].cloud.row, means.max())
+    return climbers[0]
+
+
+def _rivals(winner: Climber, clouds: list[Cloud], peak: Row) -> Iterator[Row]:
+    """What a quadratic model can miss: a point that simply did well, a sharp peak, or a hill dropped too soon."""
+    yield from winner.evidence.best_seen()[:2]
+    yield peak
+    yield from (cloud.row for cloud in clouds)

@@ -1,0 +1,1 @@
+"""Methods that follow slopes or fit distributions."""

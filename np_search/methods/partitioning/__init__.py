@@ -1,0 +1,1 @@
+"""Methods that narrow the space region by region."""

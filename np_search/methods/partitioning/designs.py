@@ -1,0 +1,31 @@
+"""Maximin Latin hypercube designs."""
+
+import numpy as np
+
+from np_search.methods.partitioning.walk import Rival
+from np_search.spaces.domain import Rows
+from np_search.spaces.numeric import Numeric
+
+_TRIES = 10
+
+
+def maximin_design(space: Numeric, where: Rival, count: int, earlier: Rows, rng: np.random.Generator) -> Rows:
+    """Of several Latin hypercubes, the one whose points keep farthest from each other and from `earlier` ones.
+
+    A point that is infeasible, or falls in the hole of a surrounding region, is replaced by a uniform one.
+    """
+    from scipy.spatial.distance import cdist, pdist
+    from scipy.stats import qmc
+
+    sampler = qmc.LatinHypercube(len(space._root), rng=rng)
+    rows = space._from_unit(np.vstack([sampler.random(count) for _ in range(_TRIES)]), where.region)
+    if (lost := ~where.holds(space, rows)).any():
+        rows[lost] = where.sample(space, int(lost.sum()), rng)
+    low, high = space._extent(where.region)
+    sides = np.where(high > low, high - low, 1)
+
+    def closest(design: Rows) -> float:
+        distances = np.append(pdist(design / sides), cdist(design / sides, earlier / sides))
+        return float(distances.min(initial=np.inf))
+
+    return max(np.split(rows, _TRIES), key=closest)

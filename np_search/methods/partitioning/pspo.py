@@ -1,0 +1,135 @@
+"""Particle swarm partitioning optimization."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from np_search.methods.base import Check, Method, count
+from np_search.methods.partitioning.designs import maximin_design
+from np_search.methods.partitioning.walk import Rival
+from np_search.methods.swarm import Swarm
+from np_search.protocol import Asking, Search, Steps
+from np_search.spaces.domain import Row, Rows
+from np_search.spaces.numeric import Numeric
+from rands.arguments import probability, refuse, whole
+from rands.procedures.staged.relative_precision import RelativePrecision
+
+_SWEEPS_WITHOUT_GAIN = 5
+
+
+class _Found(NamedTuple):
+    row: Row
+    mean: float
+    variance_of_mean: float
+    n: int
+
+
+@dataclass(frozen=True)
+class PSPO(Method):
+    """Nested partitions with a particle swarm in each region, cutting the winning region at its best point.
+
+    Each iteration starts a swarm in every part of the most promising region and in the surrounding one, from earlier
+    design points and a maximin Latin hypercube. The swarms' final points are replicated to a relative precision.
+    If the best is in the surrounding region the search backtracks. It replaces the answer only if a one-sided t
+    test finds it better. The variables must be ordered.
+
+    Parameters
+    ----------
+    particles
+        The size of each swarm.
+    sweeps
+        The most moves of a swarm, each costing one replication a particle. It ends sooner after five without gain.
+    sizing
+        Liu's rule for the final points. Near a mean of zero its `absolute_precision` or `cap` takes over.
+    significance
+        The level of the t test.
+    patience
+        The search ends after this many iterations in a row that leave the answer as it is.
+    axes
+        How many of a region's longest sides are cut at once, into 2^axes parts. The paper cuts both of its two.
+
+    References
+    ----------
+    The particle swarm partitioning optimization (PSPO) paper.
+    """
+
+    particles: int = 8
+    sweeps: int = 20
+    sizing: RelativePrecision = RelativePrecision(0.05, 0.9, n0=4, cap=16)  # noqa: RUF009
+    significance: float = 0.1
+    patience: int = 30
+    axes: int = 2
+
+    _checks: ClassVar[dict[str, Check]] = {
+        "sweeps": count,
+        "significance": probability,
+        "patience": count,
+        "axes": partial(whole, least=1, most=8),
+    }
+    _trusts_its_answer: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.sizing, RelativePrecision):
+            refuse("sizing", self.sizing, "a rands.RelativePrecision")
+
+    @property
+    def _ends_by_itself(self) -> bool:
+        return True
+
+    def _steps(self, search: Search) -> Steps:
+        space, rng = self._ordered(search), search.rng
+        design: Rows = np.array([] if space._start is None else [space._start], dtype=space._dtype).reshape(
+            -1, len(space._root)
+        )
+        design = np.vstack([design, maximin_design(space, Rival(space._root), self.particles, design, rng)])
+        centre = space._from_unit(np.full(len(space._root), 0.5))
+        path, parts = [space._root], [space._cut_at(space._root, centre, self.axes, rng)]
+        winners: list[_Found] = []
+        search.rivals = lambda: (found.row for found in sorted(winners, key=lambda found: -found.mean))
+        answer, idle = None, 0
+        while idle < self.patience:
+            search.regions += parts[-1]
+            surrounded = any(len(level) > 1 for level in parts[:-1])
+            rivals = [Rival(part) for part in parts[-1]] + [Rival(path[0], path[-1])] * surrounded
+            rows = yield from self._improve(search, [self._swarm(space, rival, design, rng) for rival in rivals])
+            yield from search.select(run := search.start(self.sizing, len(rows), search.crn), rows)
+            i, sample = run.sample.leader, run.sample
+            winners.append(
+                found := _Found(rows[i], sample.means[i], sample.variances[i] / sample.counts[i], sample.counts[i])
+            )
+            design = np.vstack([found.row, design])
+            if (winner := rivals[i // self.particles]).outside is None:
+                path.append(winner.region)
+                parts.append(space._cut_at(winner.region, found.row, self.axes, rng))
+            else:
+                del path[-1], parts[-1]
+            answer, idle = (found, 0) if answer is None or self._beats(found, answer) else (answer, idle + 1)
+            search.record("down" if winner.outside is None else "back", answer.row, answer.mean, path)
+
+    def _swarm(self, space: Numeric, rival: Rival, design: Rows, rng: np.random.Generator) -> Swarm:
+        """The latest design points in the region make up at most half of it."""
+        earlier = design[rival.holds(space, design)]
+        kept = earlier[: self.particles // 2]
+        rows = np.vstack([kept, maximin_design(space, rival, self.particles - len(kept), earlier, rng)])
+        return Swarm(space, rows, rng, *rival)
+
+    def _improve(self, search: Search, swarms: list[Swarm]) -> Asking[Rows]:
+        """The swarms fly side by side, so that their evaluations can run together."""
+        flying, base = dict.fromkeys(swarms, 0), search.last_number
+        for sweep in range(1, self.sweeps + 1):
+            rows = np.vstack([swarm.rows for swarm in flying])
+            values = yield from search.observe(rows, after=np.full(len(rows), base) if search.crn else None)
+            for swarm, own in zip(flying, values.reshape(len(flying), -1), strict=True):
+                flying[swarm] = 0 if swarm.tell(own) else flying[swarm] + 1
+                swarm.fly(sweep / self.sweeps)
+            if not (flying := {swarm: idle for swarm, idle in flying.items() if idle < _SWEEPS_WITHOUT_GAIN}):
+                break
+        return np.vstack([swarm.bests for swarm in swarms])
+
+    def _beats(self, new: _Found, old: _Found) -> bool:
+        t = -special.stdtrit(min(new.n, old.n), self.significance)
+        return bool(new.mean - old.mean > t * np.sqrt(new.variance_of_mean + old.variance_of_mean))

@@ -1,0 +1,1 @@
+"""Methods that keep one point or a population, and sample round it."""

@@ -1,0 +1,95 @@
+"""Problems from the SimOpt library. Needs the `simopt` extra."""
+
+import copy
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from np_search.spaces.box import Box
+from np_search.spaces.grid import Grid
+from rands.arguments import one_of, refuse
+from rands.arrays import Flags
+from rands.errors import InputError
+
+_SOLUTIONS_DRAWN = 200
+# Below both moduli of the generator MRG32k3a.
+_LARGEST_SEED = 4_294_944_442
+
+
+class SimOptProblem(NamedTuple):
+    """The arguments for `search`. `budget` is the problem's own."""
+
+    simulate: Callable[[Any, np.random.Generator], float]
+    space: Box | Grid
+    goal: str
+    budget: int
+
+
+def from_simopt(problem: Any, bounds: Iterable[tuple[float, float]] | None = None) -> SimOptProblem:
+    """A SimOpt problem as the arguments for `search`, starting from its initial solution if that is feasible.
+
+    Deterministic constraints become the space's predicate. Stochastic ones, and several objectives, are refused.
+
+    Parameters
+    ----------
+    problem
+        A name such as ``"SSCONT-1"``, or a SimOpt problem with your own factors.
+    bounds
+        One ``(low, high)`` for each variable. By default they are the problem's; where one is infinite, it is set
+        half their range beyond the initial solution and the middle 90% of the problem's random solutions.
+    """
+    try:
+        from mrg32k3a.mrg32k3a import MRG32k3a
+        from simopt.base import Problem
+        from simopt.directory import problem_directory
+    except ImportError as error:
+        raise InputError(f"SimOpt problems need simoptlib: pip install 'rands[simopt]' ({error}).") from error
+    if isinstance(problem, str):
+        problem = problem_directory[one_of("problem", problem, sorted(problem_directory))]()
+    if not isinstance(problem, Problem):
+        refuse("problem", problem, "a SimOpt problem, or the name of one")
+    if problem.n_stochastic_constraints or problem.n_objectives != 1:
+        raise InputError(f"{problem.name} has stochastic constraints or several objectives; a search takes neither.")
+    problem, chance = copy.deepcopy(problem), MRG32k3a()
+    initial = tuple(problem.factors["initial_solution"])
+    drawn = np.array([initial, *(problem.get_random_solution(chance) for _ in range(_SOLUTIONS_DRAWN))], dtype=float)
+    whole = _whole_variables(problem)
+    if bounds is None:
+        low, high = np.sort([*np.quantile(drawn, [0.05, 0.95], axis=0), drawn[0]], axis=0)[[0, -1]]
+        own = np.array([problem.lower_bounds, problem.upper_bounds], dtype=float)
+        limits = np.where(np.isfinite(own), own, [low - (high - low) / 2, high + (high - low) / 2])
+        bounds = np.where(whole, limits.round(), limits).T.tolist()
+    sides: list[Any] = list(bounds)
+    if len(sides) != problem.dim:
+        refuse("bounds", sides, f"one (low, high) for each of the {problem.dim} variables")
+    make = Grid if whole.all() else partial(Box, integers=np.flatnonzero(whole).tolist())
+    space = make(sides, problem.check_deterministic_constraints)
+    if space._holds(space._root, drawn[:1].astype(space._dtype))[0]:
+        space = make(sides, problem.check_deterministic_constraints, initial)
+    return SimOptProblem(_Model(problem), space, "max" if problem.minmax[0] > 0 else "min", problem.factors["budget"])
+
+
+def _whole_variables(problem: Any) -> Flags:
+    """A mixed problem does not say which are integers, but the factors of its model do."""
+    whole = np.full(problem.dim, problem.variable_type.name == "DISCRETE")
+    if problem.variable_type.name == "MIXED":
+        for factor, position in problem.vector_to_factor_dict(tuple(range(problem.dim))).items():
+            whole[np.array(position)] = problem.model.specifications[factor]["datatype"] is int
+    return whole
+
+
+class _Model:
+    def __init__(self, problem: Any) -> None:
+        self._problem = problem
+
+    def __call__(self, point: Any, rng: np.random.Generator) -> float:
+        from mrg32k3a.mrg32k3a import MRG32k3a
+        from simopt.base import Solution
+
+        solution = Solution(tuple(point), self._problem)
+        seeds = rng.integers(1, _LARGEST_SEED, (self._problem.model.n_rngs, 6)).tolist()
+        solution.attach_rngs([MRG32k3a(tuple(seed)) for seed in seeds], copy=False)
+        self._problem.simulate(solution, 1)
+        return float(solution.objectives[0][0])

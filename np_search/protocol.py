@@ -1,0 +1,131 @@
+"""What a search method sees, asks for and returns."""
+
+from collections.abc import Callable, Generator, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+
+from np_search.spaces.domain import Domain, Row, Rows
+from rands.arrays import Floats, Ints
+from rands.protocol.procedure import Procedure
+from rands.protocol.sample import MOST_REPLICATIONS
+from rands.running.run import Run
+
+_T = TypeVar("_T")
+
+
+class Evaluations(NamedTuple):
+    """One replication at each of `rows`. They are answered with values of which larger is better.
+
+    A replication's stream is fixed by its lane and number; if `common`, by its number. With `probes`, one for each
+    row, the model is run by that probe, and the answer has further columns for what it found.
+    """
+
+    rows: Rows
+    lanes: Ints
+    numbers: Ints
+    common: bool
+    probes: Sequence[Any] | None = None
+
+
+Asking: TypeAlias = Generator[Evaluations, Floats, _T]
+Steps: TypeAlias = Asking[None]
+
+
+class Iteration(NamedTuple):
+    """Where a search stood after one iteration.
+
+    Attributes
+    ----------
+    replications
+        Spent so far.
+    move
+        What the method did. A partitioning method goes ``"down"`` into a subregion, ``"back"`` to the parent,
+        or makes a ``"stay"`` at a single point.
+    region, depth
+        For a partitioning method, the most promising region after the move and its depth; otherwise None and 0.
+    best
+        The answer so far, or None before there is one.
+    estimate
+        The method's own figure for `best`, or None. It tends to be optimistic.
+    """
+
+    replications: int
+    move: str
+    region: Any
+    depth: int
+    best: Any
+    estimate: float | None = None
+
+
+@dataclass
+class Search:
+    """The state that a method shares with its driver, which ends the method when a request would break `budget`.
+
+    The method keeps `best` current. `rivals` gives other points worth a place in the closing selection, best first.
+    """
+
+    space: Domain
+    rng: np.random.Generator
+    sign: float
+    crn: bool
+    budget: int | None
+    is_vectorized: bool = False
+    spent: int = 0
+    last_number: int = 0
+    best: Row | None = None
+    rivals: Callable[[], Iterable[Row]] = tuple
+    history: list[Iteration] = field(default_factory=list)
+    leaders: list[Row] = field(default_factory=list)
+    regions: list[Any] = field(default_factory=list)
+    visits: dict[Any, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    diverged: bool = False
+
+    @property
+    def left(self) -> int:
+        assert self.budget is not None
+        return self.budget - self.spent
+
+    def observe(self, rows: Rows, n: int = 1, blocks: Ints | None = None, after: Ints | None = None) -> Asking[Floats]:
+        """`n` replications of each point, one point to a row.
+
+        Under common random numbers the points of one block share their streams; by default all are one block. The
+        streams are fresh, unless `after` gives for each point the number that its replications are to follow.
+        """
+        if after is None:
+            after = self.last_number + (np.zeros(len(rows), dtype=np.int64) if blocks is None else blocks * n)
+        numbers = (after[:, None] + np.arange(1, n + 1)).ravel()
+        values = yield Evaluations(rows.repeat(n, axis=0), np.arange(len(rows)).repeat(n), numbers, self.crn)
+        return values.reshape(-1, n)
+
+    def start(
+        self, procedure: Procedure, k: int, crn: bool, budget: int | None = None, limit: int = MOST_REPLICATIONS
+    ) -> Run:
+        return Run(procedure, k, self.sign, crn, budget, lambda: self.rng, limit)
+
+    def select(self, run: Run, rows: Rows) -> Steps:
+        """Answer a selection among these points, on fresh streams."""
+        base = self.last_number
+        while batch := run.next_batch():
+            lanes, numbers = run.numbers(*batch)
+            values = yield Evaluations(rows[lanes], lanes, base + numbers, run.sample.crn)
+            run.sample._add(*batch, self.sign * values)
+
+    def visit(self, row: Row) -> int:
+        """Count a visit to a point, and give its visits so far."""
+        point = self.space._point(row)
+        self.visits[point] = self.visits.get(point, 0) + 1
+        return self.visits[point]
+
+    def record(self, move: str, best: Row | None, estimate: float | None = None, path: Sequence[Any] = ()) -> None:
+        """End an iteration. `path` leads from the whole space to the most promising region."""
+        point = self.history[-1].best if self.history else None
+        if best is not None and not (self.leaders and np.array_equal(best, self.leaders[-1])):
+            self.leaders.append(best.copy())
+            point = self.space._point(best)
+        self.best = None if best is None else self.leaders[-1]
+        region = self.space._shown(path[-1]) if path else None
+        estimate = None if estimate is None else self.sign * float(estimate)
+        self.history.append(Iteration(self.spent, move, region, max(0, len(path) - 1), point, estimate))

@@ -1,0 +1,117 @@
+"""The closing selection: choose among a search's candidates, then measure the choice, all on fresh replications."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from np_search.methods.base import Check, Settings, a_procedure, optional
+from np_search.protocol import Asking, Search
+from np_search.spaces.domain import Row, Rows
+from rands.arguments import probability, whole
+from rands.arrays import Floats
+from rands.procedures.base import Assumes, assumptions
+from rands.procedures.budgeted.multiple_comparisons import MultipleComparisons
+from rands.protocol.guarantee import Guarantee, no_guarantee
+from rands.protocol.procedure import Procedure
+from rands.reporting.result import Result
+
+_SHARE_FOR_THE_ESTIMATE = 0.4
+_FEWEST_EACH = 3
+# What is kept for the estimate when there is no budget, and the least that a search which ends early may spend.
+_AMPLE = 100
+
+
+class Verdict(NamedTuple):
+    best: Row
+    fresh: Floats
+    guarantee: Guarantee
+    selection: Result | None
+
+
+@dataclass(frozen=True)
+class Closing(Settings):
+    """How a search ends: a selection among its best candidates, and an estimate of the one chosen.
+
+    Three fifths of the replications kept go to the selection. The rest go to the chosen point alone, after it has
+    been chosen, so its estimate is free of the winner's optimism. A search that ends early spends on them no more
+    than it has spent itself, or 100.
+
+    Parameters
+    ----------
+    share
+        The part of the budget to keep.
+    candidates
+        The most points to choose among.
+    procedure
+        Any `rands` procedure; if the share runs out first, nothing is promised. The default is
+        `rands.MultipleComparisons`, which bounds how far the choice can be from the best candidate.
+    confidence
+        The level of the interval, and of the default procedure's bound.
+    """
+
+    share: float = 0.1
+    candidates: int = 5
+    procedure: Procedure | None = None
+    confidence: float = 0.95
+
+    _checks: ClassVar[dict[str, Check]] = {
+        "share": probability,
+        "candidates": partial(whole, least=1, most=1000),
+        "procedure": optional(a_procedure),
+    }
+
+    def _reserve(self, budget: int) -> int:
+        """An interval takes two replications."""
+        return reserve if (reserve := int(self.share * budget)) >= 2 else 0
+
+    def _steps(
+        self, search: Search, reserve: int | None, others: Iterable[Row], is_trusted: bool, crn: bool | None
+    ) -> Asking[Verdict]:
+        """`others` are candidates of last resort. A reserve of None lets the procedure run to its end."""
+        if reserve is not None and self.procedure is None:
+            reserve = min(reserve, max(search.spent, _AMPLE))
+        kept = _AMPLE if reserve is None else max(2, round(_SHARE_FOR_THE_ESTIMATE * reserve))
+        budget = None if reserve is None else reserve - kept
+        most = self.candidates if budget is None else max(1, min(self.candidates, budget // _FEWEST_EACH))
+        rows = _shortlist(search, others, most)
+        best, selection, guarantee = rows[0], None, no_guarantee("the closing selection had only one candidate")
+        if len(rows) > 1:
+            chosen = self.procedure or MultipleComparisons(budget or _AMPLE, self.confidence, 0 if is_trusted else None)
+            common = (
+                crn is not False and Assumes.INDEPENDENCE not in assumptions(chosen) and (crn or not self.procedure)
+            )
+            yield from search.select(run := search.start(chosen, len(rows), bool(common), budget), rows)
+            selection = run.result(search.space._points(rows))
+            best, guarantee = rows[selection._best], _among(selection.guarantee, len(rows))
+        if reserve is not None and self.procedure is None:
+            kept = reserve - (selection.replications if selection else 0)
+        return Verdict(best, (yield from search.observe(best[None], kept))[0], guarantee, selection)
+
+
+def _shortlist(search: Search, others: Iterable[Row], most: int) -> Rows:
+    def in_order() -> Iterator[Row]:
+        own = itertools.chain(
+            [] if search.best is None else [search.best], search.rivals(), reversed(search.leaders), others
+        )
+        yield from itertools.islice(own, max(1, most - 1))
+        if search.space._start is not None:
+            yield search.space._start
+        yield from own
+
+    distinct: dict[bytes, Row] = {}
+    for row in in_order():
+        distinct[row.tobytes()] = row
+        if len(distinct) == most:
+            break
+    return np.array(list(distinct.values()))
+
+
+def _among(guarantee: Guarantee, candidates: int) -> Guarantee:
+    if guarantee.kind == "none":
+        return guarantee
+    scope = f"Among the {candidates} candidates that the search found, and not the whole space"
+    return replace(guarantee, statement=f"{scope}: {guarantee.statement[0].lower()}{guarantee.statement[1:]}")

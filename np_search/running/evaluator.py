@@ -1,0 +1,104 @@
+"""Answering a method's requests from the model, and keeping every replication."""
+
+import json
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from np_search.protocol import Asking, Evaluations, Search
+from np_search.spaces.domain import Row, Rows
+from rands.arrays import Floats
+from rands.running.batch import Batch
+from rands.running.fingerprint import described
+from rands.running.model import Model, is_vectorized
+from rands.running.simulator import Simulator
+
+_T = TypeVar("_T")
+_LATEST = 100_000
+
+
+class _Probed(NamedTuple):
+    probe: Any
+    point: Any
+
+
+def open_to_probes(model: Model) -> Model:
+    return model if is_vectorized(model) else partial(_run, model)
+
+
+def _run(model: Model, argument: Any, rng: np.random.Generator) -> Any:
+    return argument.probe(model, argument.point, rng) if type(argument) is _Probed else model(argument, rng)
+
+
+class Evaluator:
+    """`refused` is the size of the request that the budget could not meet, if there was one."""
+
+    def __init__(self, search: Search, simulator: Simulator) -> None:
+        self._search, self._simulator, self.refused = search, simulator, 0
+        self._log: list[tuple[Rows, Floats]] = []
+        self._open: tuple[Rows, Batch] | None = None
+
+    def drive(self, steps: Asking[_T]) -> _T | None:
+        """None if the budget ends first."""
+        search = self._search
+        try:
+            asked = next(steps)
+            while search.budget is None or len(asked.rows) <= search.left:
+                asked = steps.send(self._answer(asked))
+        except StopIteration as end:
+            return end.value
+        self.refused = len(asked.rows)
+        steps.close()
+        return None
+
+    def _answer(self, asked: Evaluations) -> Floats:
+        search, simulator, space = self._search, self._simulator, self._search.space
+        arguments = space._array(asked.rows) if simulator.is_vectorized else space._points(asked.rows)
+        if asked.probes is not None:
+            arguments = list(map(_Probed, asked.probes, arguments))
+        batch = simulator.batch(arguments, asked.lanes, asked.numbers, asked.common)
+        if simulator.journal:
+            batch.labels = simulator.journal.ids([point_text(point) for point in space._points(asked.rows)])
+        self._open = asked.rows, batch
+        values, self._open = simulator.run(batch), None
+        self._log.append((asked.rows.copy(), values))
+        search.spent += len(values)
+        search.last_number = max(search.last_number, int(asked.numbers.max()))
+        if asked.probes is None:
+            return search.sign * values
+        return np.column_stack([values, [batch.details[i] for i in range(len(values))]])
+
+    def name(self, position: int) -> tuple[str, Any]:
+        """Of an entry of the batch that broke off."""
+        assert self._open is not None
+        point = self._search.space._point(self._open[0][position])
+        return f"point {point}", point
+
+    def replications(self) -> tuple[Rows, Floats]:
+        """All that are finished, those of a batch that broke off included."""
+        log = list(self._log)
+        if self._open:
+            rows, batch = self._open
+            log.append((rows[~np.isnan(batch.values)], batch.values[~np.isnan(batch.values)]))
+        if not log:
+            return np.empty((0, 1), dtype=np.int64), np.empty(0)
+        return np.concatenate([rows for rows, _ in log]), np.concatenate([values for _, values in log])
+
+    def by_mean(self) -> Iterator[Row]:
+        """The points of the latest replications, best first."""
+        rows, values = (column[-_LATEST:] for column in self.replications())
+        if len(values):
+            distinct, which = np.unique(rows, axis=0, return_inverse=True)
+            means = np.bincount(which.ravel(), values) / np.bincount(which.ravel())
+            yield from distinct[np.argsort(-self._search.sign * means, kind="stable")]
+
+
+def point_text(point: Any) -> str:
+    """The same in every process, which the order of a set is not."""
+    return (
+        repr(point)
+        if isinstance(point, tuple | int | float) and "{" not in repr(point)
+        else json.dumps(described(point))
+    )

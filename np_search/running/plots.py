@@ -1,0 +1,79 @@
+"""A search as pictures: its progress, and where it looked."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib import pyplot
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from np_search.spaces.numeric import Numeric
+from rands.reporting.plots import CHOSEN, OTHER
+from rands.reporting.wording import shortened
+
+if TYPE_CHECKING:
+    from np_search.running.result import SearchResult
+
+_MOST_DOTS, _MOST_STEPS, _MOST_BOXES = 5_000, 2_000, 2_000
+
+
+def plot_search(found: "SearchResult", true_value: Callable[[Any], float] | None) -> Figure:
+    from np_search.running.result import shown
+
+    is_flat = found.replications > 0 and found._space._plane(found._rows[:1]) is not None
+    figure, axes = pyplot.subplots(
+        1, 1 + is_flat, figsize=(6.5 + 5 * is_flat, 4.6), layout="constrained", squeeze=False
+    )
+    _progress(axes[0, 0], found, true_value)
+    if is_flat and isinstance(found._space, Numeric):
+        _map(axes[0, 1], found, found._space)
+    verdict = "Found" if found.finished else "Not finished; the best seen is"
+    figure.suptitle(f"{verdict} {shortened(shown(found.best), 80)}", parse_math=False)
+    return figure
+
+
+def _spaced(count: int, most: int) -> list[int]:
+    return np.unique(np.linspace(0, count - 1, min(count, most)).astype(int)).tolist()
+
+
+def _progress(axis: Axes, found: "SearchResult", true_value: Callable[[Any], float] | None) -> None:
+    answered = [step for step in found.history if step.best is not None]
+    steps = [answered[i] for i in _spaced(len(answered), _MOST_STEPS)]
+    spent = [step.replications for step in steps]
+    if found.replications:
+        starts = _spaced(found.replications, 60)[:-1] or [0]
+        ends = np.array([*starts[1:], found.replications])
+        means = np.add.reduceat(found.values, starts) / (ends - starts)
+        axis.plot(ends, means, ".", color="0.65", label="mean of the latest replications")
+    if steps and all(step.estimate is not None for step in steps):
+        estimates = np.array([step.estimate for step in steps])
+        axis.step(spent, estimates, where="post", color=OTHER, label="the answer so far, as estimated")
+    if true_value and steps:
+        truth = [true_value(point) for point in [*(step.best for step in steps), found.best]]
+        axis.step([*spent, found.replications], truth, where="post", color="black", label="its true value")
+    half = None if found.interval is None else found.interval[1] - found.estimate
+    label = "final estimate" + ", with its interval" * (half is not None)
+    axis.errorbar(found.replications, found.estimate, half, fmt="o", color=CHOSEN, capsize=4, label=label)
+    axis.set(xlabel="replications", ylabel=f"output ({'larger' if found.goal == 'max' else 'smaller'} is better)")
+    axis.spines[["top", "right"]].set_visible(False)
+    axis.legend(frameon=False, fontsize="small")
+
+
+def _map(axis: Axes, found: "SearchResult", space: Numeric) -> None:
+    def plane(rows: Any) -> Any:
+        return space._plane(np.array(rows, ndmin=2))
+
+    order = _spaced(found.replications, _MOST_DOTS)
+    x, y = plane(found._rows[order]).T
+    dots = axis.scatter(x, y, c=order, s=7, cmap="viridis", linewidths=0)
+    axis.figure.colorbar(dots, label="replication")
+    for region in found._regions[:_MOST_BOXES]:
+        low, high = plane(space._extent(region))
+        axis.add_patch(Rectangle(low, *(high - low), fill=False, linewidth=0.6, edgecolor="0.25"))
+    axis.plot(*plane(found._row)[0], "*", color=CHOSEN, markersize=14, markeredgecolor="white", clip_on=False)
+    axis.update_datalim(plane(space._extent(space._root)))
+    axis.margins(0)
+    axis.set_xlabel(shortened(space._labels[0]), parse_math=False)
+    axis.set_ylabel(shortened(space._labels[1]), parse_math=False)

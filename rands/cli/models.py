@@ -1,0 +1,62 @@
+"""A model named on the command line: a function in a file, or a command template."""
+
+import importlib.util
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+from rands.errors import InputError
+from rands.reporting.wording import listed, printable
+from rands.running.model import Model
+from rands.running.program import Program
+
+_REFERENCE = re.compile(r"(?P<file>[^{}]+\.py)(?::(?P<name>[^\s:/\\]*))?")
+
+
+def names_a_model(text: str) -> bool:
+    return bool(_REFERENCE.fullmatch(text)) or "{" in text or " " in text
+
+
+def load_model(text: str) -> Model:
+    if not (found := _REFERENCE.fullmatch(text)) or (" " in text and not found["name"]):
+        return Program(text)
+    if not callable(model := load_object(text)):
+        raise InputError(f"{printable(text)} must be a function of (system, rng); it is a {type(model).__name__}.")
+    return model
+
+
+def load_object(reference: str) -> Any:
+    """What ``file.py:name`` refers to. The file runs as a module, and can import its neighbours."""
+    found = _REFERENCE.fullmatch(reference)
+    if not found or not found["name"]:
+        raise InputError(f"Name something in a Python file, as in model.py:simulate; got {reference!r}.")
+    path, label = Path(found["file"]).resolve(), printable(found["file"])
+    if not path.is_file():
+        raise InputError(f"Cannot read {label}: there is no such file.")
+    module = _module(path, label)
+    if not hasattr(module, found["name"]):
+        own = [name for name, value in vars(module).items() if getattr(value, "__module__", "") == module.__name__]
+        raise InputError(f"{label} has no {found['name']!r}" + (f"; it defines {listed(own)}." if own else "."))
+    return getattr(module, found["name"])
+
+
+def _module(path: Path, label: str) -> Any:
+    import cloudpickle
+
+    name = f"_rands_model_{path.stem}"
+    if getattr(sys.modules.get(name), "__file__", None) == str(path):
+        return sys.modules[name]
+    spec = importlib.util.spec_from_file_location(name, path)
+    assert spec is not None
+    assert spec.loader is not None
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    sys.path.insert(0, str(path.parent))
+    try:
+        spec.loader.exec_module(module)
+    except (Exception, SystemExit) as error:
+        del sys.modules[name]
+        raise InputError(f"Loading {label} raised {type(error).__name__}: {error}") from error
+    # Workers cannot import it under this name.
+    cloudpickle.register_pickle_by_value(module)
+    return module

@@ -1,0 +1,77 @@
+"""A fixed budget, and a bound on how far the choice can be from the best."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from rands.arguments import whole
+from rands.procedures.base import Assumes
+from rands.procedures.budgeted.base import Budgeted
+from rands.protocol.guarantee import NORMAL, within_delta
+from rands.protocol.procedure import Decision, Steps
+from rands.protocol.sample import Block, Sample
+
+
+@dataclass(frozen=True)
+class MultipleComparisons(Budgeted):
+    """Share `budget` equally, choose, and say how far from the best the choice can be.
+
+    Assumes jointly normal outputs; common random numbers are allowed, and help. Guarantee (proven): with
+    probability `confidence` the choice is within the stated bound of the best. The bound comes from the data: it
+    is the largest of the one-sided paired t limits, each at level (1 − confidence)/(k − 1), on a rival's lead.
+    Only the k − 1 comparisons with the true best can make it fail, so it holds however the choice is made.
+    Cost: one sitting.
+
+    Parameters
+    ----------
+    budget
+        The replications in all.
+    confidence
+        The probability that the bound holds.
+    favourite
+        Optional: the position of a system that earlier evidence favours. It is the choice unless one of those
+        comparisons shows that a rival is better.
+
+    Examples
+    --------
+    >>> import rands
+    >>> procedure = MultipleComparisons(budget=60)
+    >>> result = rands.select(lambda mean, rng: rng.normal(mean), [0, 9, 4], procedure, goal="max", seed=1)
+    >>> result.best, result.guarantee.kind
+    (9, 'proven')
+    """
+
+    confidence: float = 0.95
+    favourite: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.favourite is not None:
+            self._check("favourite", partial(whole, least=0))
+
+    @property
+    def _assumes(self) -> Assumes:
+        return Assumes.NORMALITY | Assumes.PAIRING
+
+    def steps(self, sample: Sample) -> Steps:
+        self._afford(2 * sample.k, "two replications of each system")
+        whole("favourite", self.favourite or 0, 0, sample.k - 1)
+        yield sample.up_to(self.budget // sample.k)
+        values = sample.first(n := int(sample.counts.min())).values
+        t = max(0.0, -special.stdtrit(n - 1, (1 - self.confidence) / (sample.k - 1)))
+
+        def limits(choice: int, side: int) -> float:
+            leads = Block(values - values[choice])
+            return float(np.max(leads.means + side * t * np.sqrt(leads.variances / n)))
+
+        best = self.favourite if self.favourite is not None and limits(self.favourite, -1) <= 0 else sample.leader
+        return Decision(best, within_delta(_rounded_up(limits(best, 1)), self.confidence, NORMAL))
+
+
+def _rounded_up(bound: float) -> float:
+    """To two digits."""
+    unit = 10.0 ** (math.floor(math.log10(bound)) - 1) if bound > 1e-300 else 1.0
+    return math.ceil(bound / unit) * unit

@@ -1,0 +1,60 @@
+"""Settings as JSON that is the same in every process, so that a journal can tell its own run from another."""
+
+import dataclasses
+import functools
+import hashlib
+import json
+import re
+from collections.abc import Mapping, Set
+from typing import Any
+
+import numpy as np
+
+_DEEPEST = 8
+_ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
+
+
+def described(value: Any, depth: int = 0) -> Any:
+    """A function is known by its name alone, and another object by its class and public attributes."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if value is None or type(value) in (bool, int, float, str):
+        return value
+    inner = functools.partial(described, depth=depth + 1)
+    if depth > _DEEPEST:
+        return type(value).__name__
+    if isinstance(value, Mapping):
+        return {key if isinstance(key, str) else json.dumps(inner(key)): inner(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(inner, value))
+    if isinstance(value, Set):
+        return sorted(map(inner, value), key=json.dumps)
+    if isinstance(value, functools.partial):
+        return inner([value.func, value.args, value.keywords])
+    if hasattr(value, "__qualname__"):
+        return value.__name__
+    if hasattr(value, "to_dict"):
+        return inner(value.to_dict())
+    if dataclasses.is_dataclass(value):
+        fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    else:
+        fields = {name: item for name, item in getattr(value, "__dict__", {}).items() if not name.startswith("_")}
+    if fields or dataclasses.is_dataclass(value):
+        return {"class": type(value).__name__} | inner(fields)
+    return _ADDRESS.sub("", repr(value))
+
+
+def digest(value: Any) -> str:
+    """For settings too large to keep."""
+    return hashlib.sha256(json.dumps(described(value), sort_keys=True).encode()).hexdigest()[:16]
+
+
+def first_difference(recorded: Any, given: Any, name: str = "") -> tuple[str, Any, Any] | None:
+    """The name of a setting that differs, and its two values. One that a later release has added is passed over."""
+    if isinstance(recorded, dict) and isinstance(given, dict) and recorded.get("class") == given.get("class"):
+        found = (first_difference(value, given.get(key), key) for key, value in recorded.items())
+        return next(filter(None, found), None)
+    if recorded == given or json.dumps(recorded) == json.dumps(given):
+        return None
+    was, now = (value.get("class", value) if isinstance(value, dict) else value for value in (recorded, given))
+    return name, was, now

@@ -1,0 +1,149 @@
+"""Calling the user's model: streams in, finite numbers out."""
+
+import functools
+import reprlib
+from collections.abc import Callable, Iterable
+from numbers import Real
+from typing import Any, NamedTuple, Self, TypeVar, cast
+
+import numpy as np
+
+from rands.arguments import LARGEST_OUTPUT, refuse
+from rands.arrays import Floats
+from rands.running.streams import Streams
+
+Model = Callable[[Any, np.random.Generator], Any]
+# The model's argument, and the lane and number of its stream.
+Call = tuple[Any, int, int]
+_M = TypeVar("_M", bound=Model)
+
+
+class _Vectorized:
+    def __init__(self, function: Model) -> None:
+        functools.update_wrapper(self, function, updated=())
+        self.function = function
+
+    def __call__(self, systems: Any, rng: np.random.Generator) -> Any:
+        return self.function(systems, rng)
+
+    def __get__(self, instance: Any, owner: Any = None) -> "_Vectorized":
+        bind = getattr(self.function, "__get__", None)
+        return self if instance is None or bind is None else _Vectorized(bind(instance, owner))
+
+
+def vectorized(simulate: _M) -> _M:
+    """Mark a model that runs many replications in one call.
+
+    It takes an array of systems, in which a system may repeat, and one random stream, and returns one
+    replication for each entry. Under common random numbers it is called once for each system, every
+    time with the same stream.
+
+    Examples
+    --------
+    >>> import rands
+    >>> simulate = vectorized(lambda means, rng: rng.normal(means))
+    >>> rands.select(simulate, [3, 1, 2], rands.Rinott(0.5), goal="max", seed=1).best
+    3
+    """
+    if not callable(simulate):
+        refuse("simulate", simulate, "a function of (systems, rng)")
+    return cast(_M, _Vectorized(simulate))
+
+
+def is_vectorized(model: Any) -> bool:
+    """Refuses what is no model at all."""
+    if not callable(model):
+        refuse("simulate", model, "a function of (system, rng)")
+    return isinstance(model, _Vectorized)
+
+
+class Detailed(float):
+    """An output with further numbers from the same replication, such as its derivatives."""
+
+    details: list[float]
+
+    def __new__(cls, value: float, details: Iterable[float] = ()) -> Self:
+        output = super().__new__(cls, value)
+        output.details = list(details)
+        return output
+
+
+class ModelFailure(Exception):
+    """Raised by this package's own wrappers of a model. The message follows "Replication 3 of system A"."""
+
+
+class Fault(NamedTuple):
+    """Why a call gave no answer. Within a vectorized call, `offset` is the first bad entry and `good` the rest."""
+
+    problem: str
+    cause: BaseException | None = None
+    offset: int = 0
+    good: Floats | None = None
+
+
+class Caller:
+    """A model with its streams: all that a worker needs."""
+
+    def __init__(self, model: Model, streams: Streams) -> None:
+        self.is_vectorized = is_vectorized(model)
+        self._model, self._streams = model, streams
+
+    def repeat(self, argument: Any, lane: int, number: int) -> Any:
+        return self._model(argument.copy() if self.is_vectorized else argument, self._streams(lane, number))
+
+    def answer(self, calls: Iterable[Call], answers: list[Any]) -> Fault | None:
+        """Append each call's answer as it comes, up to the first fault."""
+        if self.is_vectorized:
+            for call in calls:
+                if isinstance(answer := self._in_one_call(call), Fault):
+                    return answer
+                answers.append(answer)
+            return None
+        model, streams, largest = self._model, self._streams.__call__, LARGEST_OUTPUT
+        try:
+            for argument, lane, number in calls:
+                given = model(argument, streams(lane, number))
+                value = given if isinstance(given, float) else as_output(given)
+                if not -largest < value < largest:
+                    return Fault(not_an_output(given))
+                answers.append(value)
+        except ModelFailure as failure:
+            return Fault(str(failure))
+        except (Exception, SystemExit) as error:
+            return Fault(_raised(error), error)
+        return None
+
+    def _in_one_call(self, call: Call) -> Floats | Fault:
+        size = len(call[0])
+        try:
+            answer = np.asarray(self.repeat(*call))
+        except (Exception, SystemExit) as error:
+            return Fault(f"was the first of a vectorized call of {size:,} that {_raised(error)}", error)
+        if answer.shape != (size,) or answer.dtype.kind not in "biufO":
+            return Fault(
+                f"was the first of a vectorized call that returned {answer.dtype} of shape {answer.shape}, "
+                f"where numbers of shape ({size},) are needed"
+            )
+        values = np.array([as_output(cell) for cell in answer]) if answer.dtype == object else answer.astype(float)
+        if np.abs(values).max() < LARGEST_OUTPUT:
+            return values
+        bad = ~(np.abs(values) < LARGEST_OUTPUT)
+        return Fault(not_an_output(answer[bad.argmax()]), None, int(bad.argmax()), np.where(bad, np.nan, values))
+
+
+def as_output(value: Any) -> float:
+    """A model's answer as a float; NaN if it is not a usable number."""
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
+    if isinstance(value, Real | np.bool_) and abs(cast(float, value)) < LARGEST_OUTPUT:
+        return float(value)
+    return np.nan
+
+
+def not_an_output(value: Any) -> str:
+    shown = reprlib.repr(value.item() if isinstance(value, np.generic) else value)
+    return f"gave {shown}, where one finite number below {LARGEST_OUTPUT:g} in size is needed"
+
+
+def _raised(error: BaseException) -> str:
+    return f"raised {type(error).__name__}: {error}".rstrip(".: ")

@@ -1,0 +1,117 @@
+"""An external program as a model."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterable, Mapping
+from typing import IO, Any
+
+import numpy as np
+
+from rands.arguments import refuse
+from rands.errors import InputError
+from rands.reporting.wording import listed, printable
+from rands.running.model import ModelFailure
+
+_FIELD = re.compile(r"\{\{|\}\}|\{([^{}]+)\}")
+# A number stands alone: not part of a word, a version, a time or a date. NaN counts, so that it fails the run.
+_NUMBER = re.compile(
+    r"(?<![\w.+-])(?<!\d[,:/])[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?|nan|inf(?:inity)?)"
+    r"(?![\w-]|[.,:/]\d)",
+    re.IGNORECASE,
+)
+_COLOURS = re.compile(r"\x1b\[[0-9;]*m")
+_BYTES_READ, _LINES_SHOWN = 2**16, 10
+
+
+class Program:
+    """A model that runs a command for each replication, and takes the last number that it prints.
+
+    The template is split into arguments as a shell would split it, and then each ``{name}`` is replaced by the
+    system's value of that name. No shell runs, so a value stays one argument whatever it holds. ``{seed}`` is a
+    seed from 1 to 2³¹ − 1, drawn from the replication's stream: under common random numbers all systems get the
+    same one. ``{system}`` is the whole of a system that is no mapping, and ``{0}``, ``{1}`` are a point's parts.
+
+    Examples
+    --------
+    >>> Program("./model --label {label} --seed {seed}").command({"label": "a b; c"}, seed=7)
+    ['./model', '--label', 'a b; c', '--seed', '7']
+    """
+
+    def __init__(self, template: str) -> None:
+        example = "a command such as './model --servers {servers} --seed {seed}'"
+        try:
+            self._words = shlex.split(template, posix=os.name != "nt") if isinstance(template, str) else []
+        except ValueError as error:
+            refuse("The template", template, f"{example} ({str(error).lower()})")
+        if not self._words:
+            refuse("The template", template, example)
+        self.template = template
+        self._fields = {name for word in self._words for name in _FIELD.findall(word) if name}
+        if "seed" not in self._fields:
+            raise InputError(
+                "The template has no {seed}. Without it a replication cannot be repeated, and a program with a fixed "
+                f"seed gives the same output every time. Write {example}."
+            )
+        if operators := sorted(
+            {"|", ">", ">>", "<", "&&", "||", ";", "2>&1"}.intersection(template.split()) & {*self._words}
+        ):
+            raise InputError(f"The command runs without a shell, so {operators[0]} has no meaning. Put it in a script.")
+
+    def __repr__(self) -> str:
+        return f"Program({self.template!r})"
+
+    def command(self, system: Any, seed: int) -> list[str]:
+        """The arguments that run this system."""
+        values = _values(system) | {"seed": seed}
+        if unknown := sorted(self._fields - values.keys()):
+            known = listed((f"{{{printable(name)}}}" for name in values), 20)
+            raise InputError(f"The template has {{{printable(unknown[0])}}}, but the systems give only {known}.")
+        return [_FIELD.sub(lambda at: str(values[at[1]]) if at[1] else at[0][0], word) for word in self._words]
+
+    def _check(self, systems: Iterable[Any]) -> None:
+        """Refuse now what would fail later."""
+        for name in {self.command(system, 1)[0] for system in systems}:
+            if not shutil.which(name):
+                hint = f" Write ./{name}, or put its interpreter first." if os.path.isfile(name) else ""
+                raise InputError(f"The program {name!r} was not found, or is not executable.{hint}")
+
+    def __call__(self, system: Any, rng: np.random.Generator) -> float:
+        command = self.command(system, int(rng.integers(1, 2**31)))
+        # Files hold any amount of output, and a child that outlives the program cannot keep us waiting on them.
+        with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
+            status = subprocess.run(command, stdin=subprocess.DEVNULL, stdout=out, stderr=err, check=False).returncode
+            printed, complaints = _end_of(out), _end_of(err)
+        if status:
+            problem = f"ended with status {status}" if status > 0 else f"was ended by signal {-status}"
+        elif (value := _last_number(printed)) is None:
+            problem = f"printed no plain number at its end ({printed.strip()[-60:]!r})"
+        elif not np.isfinite(value):
+            problem = f"printed {value}"
+        else:
+            return value
+        lines = [f"  {printable(line[:500])}" for line in complaints.splitlines()[-_LINES_SHOWN:]]
+        ending = "\n".join(["The end of its standard error:", *lines]) if lines else "Its standard error was empty."
+        raise ModelFailure(f"{problem}\nThe command: {printable(shlex.join(command))}\n{ending}")
+
+
+def _values(system: Any) -> dict[str, Any]:
+    if isinstance(system, Mapping):
+        return {str(name): value for name, value in system.items()}
+    return {"system": system} | ({str(i): x for i, x in enumerate(system)} if isinstance(system, tuple | list) else {})
+
+
+def _end_of(file: IO[bytes]) -> str:
+    file.seek(max(0, file.seek(0, os.SEEK_END) - _BYTES_READ))
+    return _COLOURS.sub("", file.read().decode(errors="replace")).replace("−", "-")
+
+
+def _last_number(text: str) -> float | None:
+    """None also if digits follow it: with 3,5 or 12ms at the end, an earlier number is hardly the result."""
+    matches = list(_NUMBER.finditer(text))
+    if not matches or re.search(r"(?<![^\s=:(])[-+]?\.?\d", text[matches[-1].end() :]):
+        return None
+    return float(matches[-1][0].lower().replace("d", "e"))

@@ -1,0 +1,1 @@
+"""Running replications outside the process that asks for them."""

@@ -1,0 +1,123 @@
+"""The two kinds of workers: processes of our own, and an executor that the user brought."""
+
+import contextlib
+import os
+import signal
+import time
+import uuid
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, Protocol
+
+from rands.errors import InputError
+from rands.running.model import Call, Caller
+from rands.running.workers.worker import Reply, enlist, work, work_with
+
+# Each worker has a core to itself, so a threaded BLAS would only fight the others for theirs.
+ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+_SECONDS_BETWEEN_COUNTS = 5
+
+
+class Crew(Protocol):
+    """Seats, numbered from 0, each of which takes one task at a time."""
+
+    @property
+    def size(self) -> int: ...
+
+    def is_ready(self, seat: int) -> bool:
+        """False if the seat's next task would go on starting a worker, and not on replications."""
+        ...
+
+    def send(self, seat: int, calls: list[Call], with_model: bool) -> Future[Reply | None]: ...
+
+    def replace(self, seat: int) -> bool:
+        """End whatever the seat is doing; False if that is beyond this crew."""
+        ...
+
+    def dismiss(self) -> None: ...
+
+
+def crew_for(caller: Caller, workers: int | None, executor: Any) -> Crew:
+    return _Processes(caller, workers or 1) if executor is None else _Borrowed(caller, executor, workers)
+
+
+def _pickled(caller: Caller) -> bytes:
+    import cloudpickle
+
+    try:
+        return bytes(cloudpickle.dumps(caller))
+    except Exception as error:
+        raise InputError(
+            f"The model or its systems cannot be sent to a worker ({error}). Open files, connections and locks "
+            "inside the model, or use executor=concurrent.futures.ThreadPoolExecutor()."
+        ) from error
+
+
+class _Processes:
+    """One executor of one process to a seat, so that a death or a timeout costs that seat's task alone."""
+
+    def __init__(self, caller: Caller, size: int) -> None:
+        self.size, self._model = size, _pickled(caller)
+        self._seats: dict[int, tuple[Any, Future[int]]] = {}
+
+    def is_ready(self, seat: int) -> bool:
+        return seat in self._seats
+
+    def send(self, seat: int, calls: list[Call], with_model: bool) -> Future[Reply | None]:
+        import loky
+
+        if seat not in self._seats:
+            executor = loky.ProcessPoolExecutor(1, initializer=enlist, initargs=(os.getpid(),), env=ONE_THREAD)
+            self._seats[seat], with_model = (executor, executor.submit(os.getpid)), True
+        return self._seats[seat][0].submit(work, "", self._model if with_model else None, calls)
+
+    def replace(self, seat: int) -> bool:
+        if seat in self._seats:
+            executor, pid = self._seats.pop(seat)
+            if hasattr(os, "killpg") and pid.done() and not pid.exception():
+                with contextlib.suppress(ProcessLookupError, PermissionError):
+                    os.killpg(pid.result(), signal.SIGKILL)
+            executor.shutdown(kill_workers=True)
+        return True
+
+    def dismiss(self) -> None:
+        for seat in list(self._seats):
+            self.replace(seat)
+
+
+class _Borrowed:
+    """It is never shut down here, and a task that has started on it cannot be stopped."""
+
+    def __init__(self, caller: Caller, executor: Any, size: int | None) -> None:
+        self._client = executor if hasattr(executor, "get_executor") and hasattr(executor, "nthreads") else None
+        self._executor = executor.get_executor(pure=False) if self._client else executor
+        self._caller, self._token = caller, uuid.uuid4().hex
+        self._model = None if isinstance(executor, ThreadPoolExecutor) else _pickled(caller)
+        self._size = size or getattr(executor, "_max_workers", None) or os.cpu_count() or 1
+        self._next_count = 0.0 if self._client and size is None else float("inf")
+        self._futures: dict[int, Future[Reply | None]] = {}
+
+    @property
+    def size(self) -> int:
+        """Workers join and leave a cluster while it runs."""
+        if self._client and time.monotonic() >= self._next_count:
+            self._size = max(1, sum(self._client.nthreads().values()))
+            self._next_count = time.monotonic() + _SECONDS_BETWEEN_COUNTS
+        return self._size
+
+    def is_ready(self, seat: int) -> bool:
+        return self._model is None or seat in self._futures
+
+    def send(self, seat: int, calls: list[Call], with_model: bool) -> Future[Reply | None]:
+        if self._model is None:
+            self._futures[seat] = self._executor.submit(work_with, self._caller, calls)
+        else:
+            model = self._model if with_model or seat not in self._futures else None
+            self._futures[seat] = self._executor.submit(work, self._token, model, calls)
+        return self._futures[seat]
+
+    def replace(self, seat: int) -> bool:
+        return False
+
+    def dismiss(self) -> None:
+        for future in self._futures.values():
+            future.cancel()

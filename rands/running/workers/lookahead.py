@@ -1,0 +1,65 @@
+"""Replications run before they are asked for.
+
+A procedure that takes one replication of each survivor at a time would leave workers idle at the end of every
+round. A replication's value depends on its address alone, so they can start on the next rounds without changing
+the result. Those of a system that is then eliminated are wasted.
+"""
+
+from itertools import islice
+
+import numpy as np
+
+from rands.running.batch import Batch
+
+Address = tuple[int, int]
+
+
+def addresses(batch: Batch) -> list[Address]:
+    return list(zip(batch.lanes.tolist(), batch.numbers.tolist(), strict=True))
+
+
+class Lookahead:
+    def __init__(self) -> None:
+        # NaN stands for a replication that is under way.
+        self._values: dict[Address, float] = {}
+        self._is_off = False
+
+    def next_rounds(self, batch: Batch, size: int, seats: int) -> Batch | None:
+        """Up to `size` replications that follow this round and have not been started."""
+        if self._is_off or not batch.is_round:
+            return None
+        now = addresses(batch)
+        depth = 1 + min(seats * size // len(now), int(batch.numbers[0]) // 4)
+        later = ((i, step) for step in range(1, depth + 1) for i in range(len(now)))
+        fresh = ((i, step) for i, step in later if (now[i][0], now[i][1] + step) not in self._values)
+        if not (chosen := list(islice(fresh, size))):
+            return None
+        which, steps = np.array(chosen).T
+        arguments = [batch.arguments[i] for i in which.tolist()]
+        ahead = Batch(arguments, batch.lanes[which], batch.numbers[which] + steps, batch.common, vectorized=False)
+        self._values.update(dict.fromkeys(addresses(ahead), np.nan))
+        return ahead
+
+    def settle(self, ahead: Batch) -> None:
+        """A failure counts only if that replication is ever asked for, so it is forgotten, and looking ahead ends."""
+        for address, value in zip(addresses(ahead), ahead.values.tolist(), strict=True):
+            if value == value:
+                self._values[address] = value
+            else:
+                self._values.pop(address, None)
+                self._is_off = True
+
+    def supply(self, batch: Batch, calls: list[int]) -> tuple[list[int], list[int]]:
+        """Fill in those of these calls that are finished. Of the rest, give those under way and those not started."""
+        if not self._values:
+            return [], calls
+        under_way, unstarted, known = [], [], addresses(batch)
+        for call in calls:
+            value = self._values.get(known[call])
+            if value is None:
+                unstarted.append(call)
+            elif value != value:
+                under_way.append(call)
+            else:
+                batch.values[call] = self._values.pop(known[call])
+        return under_way, unstarted

@@ -1,0 +1,69 @@
+"""What runs on a worker."""
+
+import os
+import pickle
+import signal
+import threading
+import time
+import traceback
+from typing import Any, NamedTuple
+
+from rands.running.model import Call, Caller, Fault
+
+# An executor may serve several runs at once, and outlives them all.
+_MOST_MODELS = 4
+# A model may keep state while it runs, so each thread has its own copy.
+_held = threading.local()
+
+
+class Reply(NamedTuple):
+    answers: list[Any]
+    fault: Fault | None
+    seconds: float
+
+
+class WorkerTraceback(Exception):
+    """The traceback of an error in another process, as text."""
+
+
+def work(token: str, model: bytes | None, calls: list[Call]) -> Reply | None:
+    """Answer calls of the model known by this token. None asks for the model, which this worker lacks."""
+    import cloudpickle
+
+    models: dict[str, Caller] = vars(_held).setdefault("models", {})
+    if token not in models:
+        if model is None:
+            return None
+        models[token] = pickle.loads(model)
+        for old in list(models)[:-_MOST_MODELS]:
+            del models[old]
+    reply = work_with(models[token], calls)
+    if reply.fault and (cause := reply.fault.cause):
+        trace = "\n" + "".join(traceback.format_exception(cause))
+        try:
+            cause = pickle.loads(pickle.dumps(cloudpickle.loads(cloudpickle.dumps(cause))))
+            cause.add_note(f"On the worker:{trace}")
+        except Exception:
+            cause = WorkerTraceback(trace)
+        return reply._replace(fault=reply.fault._replace(cause=cause))
+    return reply
+
+
+def work_with(caller: Caller, calls: list[Call]) -> Reply:
+    answers: list[Any] = []
+    start = time.perf_counter()
+    fault = caller.answer(calls, answers)
+    return Reply(answers, fault, time.perf_counter() - start)
+
+
+def enlist(parent: int) -> None:
+    """Lead a process group, so that Ctrl-C reaches the parent alone and one signal ends all that a model starts."""
+    if hasattr(os, "setsid"):
+        os.setsid()
+        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.1)
+    os.killpg(0, signal.SIGKILL)

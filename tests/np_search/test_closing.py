@@ -1,0 +1,71 @@
+import re
+
+import numpy as np
+import pytest
+from scipy import stats
+from searches import BOWL, bowl
+
+import rands
+from np_search import Closing, Genetic, Grid, NestedPartitions, search
+
+FLAT = rands.vectorized(lambda x, rng: rng.standard_normal(len(x)))
+
+
+def test_on_a_plain_the_fresh_estimate_is_unbiased_where_the_searchs_own_is_not():
+    def runs(closing):
+        method, space = Genetic(replications=1), Grid([(0, 999)])
+        return [
+            search(FLAT, space, method, goal="max", budget=200, closing=closing, crn=False, seed=s) for s in range(300)
+        ]
+
+    fresh = runs(Closing(share=0.5))
+    assert np.mean([run.estimate for run in runs(False)]) > 1
+    assert stats.ttest_1samp([run.estimate for run in fresh], 0).pvalue > 0.001
+    assert stats.binomtest(sum(run.interval[0] < 0 < run.interval[1] for run in fresh), 300, 0.95).pvalue > 0.001
+
+
+@pytest.mark.parametrize("favourite", [None, 1])
+def test_the_bound_of_multiple_comparisons_holds_as_often_as_stated_where_it_is_tight(favourite):
+    """With two nearly equal systems the bound is one t limit, so it fails a fifth of the time at 80%."""
+    rng, procedure, missed = np.random.default_rng(1), rands.MultipleComparisons(20, 0.8, favourite), 0
+    for _ in range(1500):
+        shared = 3 * rng.standard_normal(10)
+        data = {"best": shared + rng.normal(0.01, 1, 10), "other": shared + rng.normal(0, 1, 10)}
+        result = rands.analyze(data, procedure, goal="max", crn=True)
+        missed += result.best == "other" and float(re.search(r"within (\S+)", result.guarantee.statement)[1]) < 0.01
+    assert stats.binomtest(missed, 1500, 0.2).pvalue > 0.001
+
+
+def test_a_favourite_stands_until_it_is_shown_to_be_worse():
+    def choice(lead):
+        data = {"favourite": [0, 0, 0, 0], "rival": lead + np.array([-1, 1, -1, 1])}
+        return rands.analyze(data, rands.MultipleComparisons(8, favourite=0), goal="max").best
+
+    # The 95% quantile of t on 3 degrees of freedom is 2.353, and the standard error 0.577.
+    assert (choice(1.35), choice(1.37)) == ("favourite", "rival")
+
+
+def test_the_guarantee_covers_the_candidates_and_says_so():
+    found = search(bowl, BOWL, goal="min", budget=1000, seed=1)
+    assert found.guarantee.statement.startswith("Among the 5 candidates that the search found, and not the whole space")
+    assert (found.guarantee.kind, found.selection.replications) == ("proven", 60)
+    assert found.best in found.selection.systems
+    assert found.estimate == pytest.approx(found.values[-40:].mean())
+    assert (found.points[-40:] == found.best).all()
+
+
+@pytest.mark.parametrize(("delta", "kind"), [(1, "proven"), (1e-4, "none")])
+def test_a_procedure_of_the_users_promises_only_if_its_share_suffices(delta, kind):
+    closing = Closing(0.3, 3, rands.Rinott(delta, n0=10))
+    found = search(bowl, BOWL, goal="min", budget=1000, closing=closing, seed=1)
+    assert (found.guarantee.kind, len(found.selection.systems)) == (kind, 3)
+    assert found.replications <= 1000
+
+
+def test_without_a_budget_there_is_a_closing_selection_only_if_asked_for():
+    method = NestedPartitions(iterations=150)
+    assert search(bowl, BOWL, method, goal="min", seed=1).interval is None
+    assert (
+        search(bowl, BOWL, method, goal="min", seed=1, closing=Closing(procedure=rands.KN(0.3))).guarantee.kind
+        == "proven"
+    )

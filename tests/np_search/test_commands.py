@@ -1,0 +1,94 @@
+import json
+import sys
+
+import pytest
+from searches import BOWL, METHODS, SPACES, bowl
+
+import np_search
+import rands
+
+MODEL = """
+import np_search
+space = np_search.Permutations([2, 0, 1])
+def by_position(x, rng):
+    print("chatter")
+    return abs(x[0] - 3) + (x[1] - 0.25) ** 2
+def by_name(x, rng):
+    return abs(x["n"] - 3) + (x["rule"] != "b c")
+def order(x, rng):
+    return x[2] - x[0]
+"""
+
+
+@pytest.fixture
+def model(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    (tmp_path / "model.py").write_text(MODEL)
+
+
+@pytest.mark.parametrize(
+    ("words", "best"),
+    [
+        ("model.py:by_position --var 0:9 --var 0:1.0 --start 5,0.5", [3, pytest.approx(0.25, abs=0.02)]),
+        ("model.py:by_name --var n=1:9 --var rule=a,7 --method bees --set deterministic=true", {"n": 3, "rule": "a"}),
+        ("model.py:order --space model.py:space --workers 2", [2, 1, 0]),
+    ],
+)
+def test_a_users_model(cli, model, words, best):
+    answer = json.loads(cli("search", words, "--goal min --budget 400 --seed 2 --json").out)
+    assert answer["best"] in (best, {"n": 3, "rule": 7})
+    assert answer["interval"] == [answer["estimate"]] * 2
+
+
+@pytest.mark.parametrize(
+    ("words", "named"),
+    [
+        ("model.py:order --goal min --budget 99", "--var"),
+        ("model.py:missing --goal min --var 0:1 --budget 99", "it defines by_position, by_name and order"),
+        ("absent.py:f --goal min --var 0:1 --budget 99", "no such file"),
+        ("model.py --goal min --var 0:1 --budget 99", "model.py:simulate"),
+        ("model.py:order --goal min --var 9:1 --budget 99", "LOW at most HIGH"),
+        ("model.py:order --goal min --var a=0:1 --var 0:1 --budget 99", "a name of its own"),
+        ("inventory --goal max", "--goal has no effect"),
+        ("inventory --method bees --parts 3", "parts has no effect"),
+        ("inventory --method bees --set gamma=2", "gamma must"),
+    ],
+)
+def test_refusals(cli, model, words, named):
+    status, _, err = cli("search", words)
+    assert (status, named in err) == (2, True), err
+
+
+def test_the_plot_shows_progress_and_in_two_dimensions_the_points_and_partitions(cli, tmp_path):
+    found = np_search.search(bowl, BOWL, METHODS["nested"], goal="min", budget=900, seed=1)
+    progress, plane, _ = found.plot(true_value=sum).axes
+    assert progress.lines[1].get_ydata()[-1] == sum(found.best)
+    assert len(plane.collections[0].get_offsets()) == found.replications
+    assert (-2, -2, 2.5, 5) in [patch.get_bbox().bounds for patch in plane.patches]
+    space, cost, _ = SPACES["subsets"]
+    assert len(np_search.search(lambda x, rng: cost(x), space, goal="min", budget=99).plot().axes) == 1
+    assert cli("search p4 --budget 500 --plot", tmp_path / "p.png").status == 0
+    assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(("paper", "heading"), [("pspo", "Table 2"), ("bees", "Figure 2"), ("inheritance", "saving")])
+def test_reproductions_run(cli, monkeypatch, paper, heading):
+    monkeypatch.setattr("np_search.papers.pspo._BUDGET", 300)
+    monkeypatch.setattr("np_search.papers.bees._FIGURES", [("Figure 1", 0, 200), ("Figure 2", 50, 2000)])
+    status, out, _ = cli("reproduce", paper, "--runs 2 --workers 1")
+    assert (status, heading in out, "nan" in out) == (0, True, False)
+
+
+def test_simopts_newsvendor_is_solved_through_the_adapter():
+    pytest.importorskip("simopt")
+    simulate, space, goal, budget = np_search.from_simopt("CNTNEWS-1")
+    assert (goal, budget) == ("max", 1000)
+    # The median of its Burr demand, since a copy left over and a sale missed both cost 4.
+    assert np_search.search(simulate, space, goal=goal, budget=budget, seed=1).best[0] == pytest.approx(
+        0.1878, abs=0.03
+    )
+    assert np_search.from_simopt("SSCONT-1").space.start == (600, 600)
+    assert np_search.from_simopt("IRONORE-1").space.integers == (1,)
+    with pytest.raises(rands.InputError, match="stochastic constraints"):
+        np_search.from_simopt("CONTAM-1")
