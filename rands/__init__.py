@@ -22,6 +22,9 @@ from rands.procedures.budgeted.ocba import OCBA
 from rands.procedures.budgeted.ocba_m import OCBAm
 from rands.procedures.budgeted.sequential_halving import SequentialHalving
 from rands.procedures.budgeted.top_two_thompson import TopTwoThompson
+from rands.procedures.large.budget_knockout import BudgetKnockout
+from rands.procedures.large.gsp import GSP
+from rands.procedures.large.knockout import Knockout
 from rands.procedures.sequential.auto import Auto
 from rands.procedures.sequential.bayesian import Bayesian
 from rands.procedures.sequential.biz import BIZ
@@ -52,12 +55,14 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BIZ",
+    "GSP",
     "KN",
     "NSGS",
     "OCBA",
     "Auto",
     "Bayesian",
     "Bechhofer",
+    "BudgetKnockout",
     "ChickInoue",
     "Configuration",
     "Decision",
@@ -68,6 +73,7 @@ __all__ = [
     "Guarantee",
     "InputError",
     "KNPlusPlus",
+    "Knockout",
     "KnowledgeGradient",
     "MultipleComparisons",
     "NelsonMatejcik",

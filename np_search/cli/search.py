@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from np_search.cli.variables import literal, space_from
+from np_search.cli.variables import space_from
 from np_search.methods.base import Method
 from np_search.methods.catalogue import METHODS
 from np_search.problems.catalogue import PROBLEMS
@@ -22,7 +22,6 @@ from rands.protocol.procedure import Procedure
 
 Parts = Annotated[int, Option(help="The subregions that a region splits into.")]
 Points = Annotated[int, Option(help="The replications behind one observation of a region.")]
-_WORDS = {"true": True, "false": False, "none": None}
 _BUILT_IN_BUDGET = 20_000
 
 
@@ -87,7 +86,9 @@ def search_command(
         "absolute_precision": absolute_precision,
     }
     walk = {"selector": _selector(selector, settings, bool(crn)), "parts": parts, "points": points, "stop": stop}
-    chosen = _method(method or ("nested-partitions" if selector else None), options.given(walk), set_ or [])
+    chosen = _method(
+        method or ("nested-partitions" if selector else None), options.given(walk) | options.assignments(set_)
+    )
     if plot:
         check_figure_path(plot)
     with long_runs.running_on(scheduler) as executor:
@@ -141,14 +142,9 @@ def _selector(selector: str | None, settings: dict[str, Any], crn: bool) -> Proc
     return options.build_procedure(name, settings, "--selector")
 
 
-def _method(name: str | None, settings: dict[str, Any], assignments: list[str]) -> Method:
+def _method(name: str | None, settings: dict[str, Any]) -> Method:
     name = name or ("nested-partitions" if settings else "default")
     kind = METHODS[one_of("--method", name, METHODS)]
-    for assignment in assignments:
-        setting, equals, value = assignment.partition("=")
-        if not equals:
-            refuse("--set", assignment, "NAME=VALUE")
-        settings[setting.replace("-", "_")] = _WORDS.get(value.lower(), literal(value))
     known = [field.name for field in fields(kind)]
     for setting in settings.keys() - set(known):
         raise InputError(f"{setting} has no effect on the method {name}, which takes {', '.join(known) or 'nothing'}.")

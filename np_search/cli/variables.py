@@ -7,16 +7,10 @@ from np_search.spaces.box import Box
 from np_search.spaces.grid import Grid
 from np_search.spaces.mixed import Mixed
 from rands.arguments import refuse
+from rands.cli.options import NUMBER, literal
 from rands.errors import InputError
 
 _FORMS = "LOW:HIGH, NAME=LOW:HIGH or NAME=A,B,C, where bounds with no decimal point mean integers"
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-
-
-def literal(text: str) -> Any:
-    if re.fullmatch(r"[-+]?(0|[1-9]\d*)", text):
-        return int(text)
-    return float(text) if re.fullmatch(_NUMBER, text) and not text.isdigit() else text
 
 
 def space_from(variables: list[str], start: str | None) -> Grid | Box | Mixed:
@@ -38,7 +32,7 @@ def space_from(variables: list[str], start: str | None) -> Grid | Box | Mixed:
 
 def _variable(text: str) -> tuple[str, Any]:
     name, _, values = (part.strip() for part in (text.partition("=") if "=" in text else ("", "", text)))
-    if bounds := re.fullmatch(rf"({_NUMBER}) *: *({_NUMBER})", values):
+    if bounds := re.fullmatch(rf"({NUMBER}) *: *({NUMBER})", values):
         low, high = bounds.groups()
         if float(low) > float(high):
             refuse("--var", text, "LOW:HIGH with LOW at most HIGH")

@@ -13,6 +13,7 @@ from rands.cli.compare import compare_command
 from rands.cli.constant import constant_command
 from rands.cli.recommend import recommend_command
 from rands.cli.replications import replications_command
+from rands.cli.run import run_command
 from rands.cli.select import select_command
 from rands.errors import InputError, SimulationError
 
@@ -30,7 +31,7 @@ def _overview(
 ) -> None:
     """Ranking and selection: which simulated system is best, how surely, and at what cost.
 
-    Exit status: 0 for an answer (also "run more"), 2 for bad input, 1 for a failed simulation.
+    Exit status: 0 for an answer (also "run more"), 2 for bad input, 1 for a failed simulation, 130 for Ctrl-C.
     """
 
 
@@ -44,6 +45,7 @@ def build() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     app.command("select")(select_command)
+    app.command("run")(run_command)
     app.command("replications")(replications_command)
     app.command("recommend")(recommend_command)
     app.command("compare")(compare_command)

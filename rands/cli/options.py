@@ -1,5 +1,6 @@
 """Options that several commands share, and the procedure that they describe."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, fields
 from pathlib import Path
@@ -13,6 +14,7 @@ from rands.procedures.catalogue import CATALOGUE
 from rands.protocol.procedure import Procedure
 
 _T = TypeVar("_T")
+NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 
 Goal = Annotated[str, Option(metavar="min|max", help="Whether smaller or larger outputs are better.")]
 Delta = Annotated[float | None, Option(help="The smallest difference that matters, in the output's units.")]
@@ -75,3 +77,23 @@ def whole_if_possible(text: str) -> int | float:
 def default_procedure(crn: bool, variant: str | None) -> str:
     """The proven two-stage procedure that suits the data."""
     return "nelson-matejcik" if crn or variant else "rinott"
+
+
+def literal(text: str) -> Any:
+    """A number as a number, and anything else as text. 007 is a code, not a number."""
+    if re.fullmatch(r"[-+]?(0|[1-9][0-9]*)", text):
+        return int(text)
+    return float(text) if re.fullmatch(NUMBER, text) and not text.isdigit() else text
+
+
+def assignments(texts: list[str] | None) -> dict[str, Any]:
+    """The settings given as --set NAME=VALUE."""
+    settings = {}
+    for text in texts or []:
+        name, equals, value = text.partition("=")
+        if not equals:
+            refuse("--set", text, "NAME=VALUE")
+        settings[name.replace("-", "_")] = {"true": True, "false": False, "none": None}.get(
+            value.lower(), literal(value)
+        )
+    return settings

@@ -1,6 +1,5 @@
 """rands select"""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
@@ -8,25 +7,26 @@ from typer import Option
 
 from rands.arguments import direction, one_of
 from rands.cli import options
-from rands.cli.output import as_json, check_destination, command_line, save, warn
+from rands.cli.answer import Answer, Out, Report
+from rands.cli.output import command_line
 from rands.cli.source import Source, reads_files
 from rands.errors import InputError
 from rands.procedures.catalogue import CATALOGUE
 from rands.reading.data import Data
-from rands.reporting.result import Result
-from rands.reporting.spreadsheet import as_csv, as_workbook
-from rands.reporting.text import describe
+from rands.reading.formats.journal import recorded_run
 from rands.reporting.wording import counted, quoted
 from rands.running.analyze import replay
 
-_MOST_ROWS = 100
 _TWO_STAGES = ("rinott", "nelson-matejcik", "dudewicz-dalal", "nsgs")
 
 
 @reads_files
 def select_command(
     source: Source,
-    goal: options.Goal,
+    goal: Annotated[
+        str | None,
+        Option(metavar="min|max", help="Whether smaller or larger outputs are better.  [required, but for a journal]"),
+    ] = None,
     delta: options.Delta = None,
     pcs: options.Pcs = None,
     n0: Annotated[
@@ -51,16 +51,16 @@ def select_command(
         str | None, Option(metavar="NAME", help="For versus-standard: the system in use.  [default: the first]")
     ] = None,
     proven: Annotated[bool, Option("--proven", help="For auto: keep to theorems.")] = False,
-    report: Annotated[Path | None, Option(metavar="FILE", help="Also write a report, as one HTML page.")] = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Also write the table, as CSV or xlsx.")] = None,
+    report: Report = None,
+    out: Out = None,
     json: options.Json = False,
 ) -> None:
     """Choose the best system from a file of replications.
 
-    Where the file holds too few, say how many more to run, and print the command for the next sitting.
+    Where the file holds too few, say how many more to run, and print the command for the next sitting. The file
+    may be a run's journal, whose settings are then the defaults.
     """
-    sign = direction(goal)
-    settings = {
+    settings: dict[str, Any] = {
         "delta": delta,
         "pcs": pcs,
         "variant": variant,
@@ -76,35 +76,43 @@ def select_command(
         "proven": proven or None,
         "n0": n0,
     }
-    for flag, path, suffixes in ("--report", report, [".html", ".htm"]), ("--out", out, [".csv", ".xlsx"]):
-        if path:
-            check_destination(flag, path, suffixes, source.files)
-    data = source.load(paired=crn)
+    (answer := Answer(report, out, json)).check(source.files)
+    flags = dict(settings)
+    recorded = recorded_run(source.files[0]) if len(source.files) == 1 else None
+    if recorded:
+        goal, crn, procedure = _as_recorded(recorded, goal, crn, procedure, settings)
+    if goal is None:
+        raise InputError("Give --goal min or --goal max: whether smaller or larger outputs are better.")
+    sign, data = direction(goal), source.load(paired=crn)
     name, preface = (procedure, "") if procedure else _default_procedure(data, crn, variant)
     advice: list[str] = []
     if n0 is None and "n0" in options.settings_of(name):
         settings["n0"] = _first_stage(data, name, advice)
     names = [str(key) for key in data.keys]
-    position = None if standard is None else names.index(one_of("--standard", standard, names))
+    position = settings["standard"] if standard is None else names.index(one_of("--standard", standard, names))
+    settings["standard"] = None if position is None else names[position]
     result = replay(data, options.build_procedure(name, settings | {"standard": position}), sign, crn)
     result._sample.warnings[:0] = advice
+    flags = {setting: settings[setting] for setting in flags}
     again = command_line(
-        "select", source.files, {"goal": goal, "procedure": name, **settings, "crn": crn, **source.options}
+        "select", source.files, {"goal": goal, "procedure": name, **flags, "crn": crn, **source.options}
     )
     instruction = _instruction(data, source.files, name)
-    if report:
-        from rands.reporting.page import page
+    answer.give(result, name, again, "Resume the run, then run:" if recorded else instruction, preface)
 
-        save(report, page(result, again, instruction).encode())
-    if out:
-        save(out, as_workbook(result) if out.suffix.lower() == ".xlsx" else as_csv(result))
-    if json:
-        print(as_json(_document(result, name, None if result.finished else again)))
-    else:
-        next_step = "" if result.finished else f"{instruction}  {again}"
-        print(describe(result, result._findings, next_step, _MOST_ROWS, preface), flush=True)
-    for text in result._sample.warnings:
-        warn(text)
+
+def _as_recorded(
+    recorded: dict[str, Any], goal: str | None, crn: bool, procedure: str | None, settings: dict[str, Any]
+) -> tuple[str, bool, str | None]:
+    """The goal, crn and procedure of a journal's run where none is given; its settings fill the gaps in `settings`."""
+    own = recorded["procedure"] if isinstance(recorded["procedure"], dict) else {}
+    name = next((name for name, kind in CATALOGUE.items() if kind.__name__ == own.get("class")), None)
+    if (procedure := procedure or name) is not None:
+        shared = own if procedure == name else {setting: own.get(setting) for setting in ("delta", "pcs", "n0")}
+        for setting in options.settings_of(procedure).keys() & shared.keys():
+            if settings.get(setting) is None and not isinstance(shared[setting], dict):
+                settings[setting] = shared[setting]
+    return goal or recorded["goal"], crn or recorded["crn"], procedure
 
 
 def _default_procedure(data: Data, crn: bool, variant: str | None) -> tuple[str, str]:
@@ -138,24 +146,3 @@ def _first_stage(data: Data, procedure: str, advice: list[str]) -> int:
             "first stage. If this is a second sitting, the guarantee needs the --n0 of the first."
         )
     return n0
-
-
-def _document(result: Result, procedure: str, next_command: str | None) -> dict[str, Any]:
-    return {
-        "read": result.source,
-        "finished": result.finished,
-        "best": result._names[result._best],
-        "goal": result.goal,
-        "crn": result.crn,
-        "procedure": procedure,
-        "settings": result.procedure,
-        "replications": result.replications,
-        "systems": [
-            {"name": name} | {column: values[i] for column, values in result._columns.items()}
-            for i, name in enumerate(result._names)
-        ],
-        "guarantee": result.guarantee,
-        "subset": result.subset and [str(key) for key in result.subset],
-        "notes": result.notes,
-        "next_command": next_command,
-    }

@@ -55,7 +55,13 @@ def reads_one_table(command: Command) -> Command:
     return _with_source(command, Annotated[str, Argument(metavar="FILE", help=_FORMATS)], _FORM)
 
 
-def _with_source(command: Command, files: Any, options: dict[str, Any]) -> Command:
+def reads_systems(command: Command) -> Command:
+    """The file comes after the command's own first argument."""
+    files = Annotated[str, Argument(metavar="SYSTEMS", help=f"A header, then a system to a row. {_FORMATS}")]
+    return _with_source(command, files, _FORM, position=1)
+
+
+def _with_source(command: Command, files: Any, options: dict[str, Any], position: int = 0) -> Command:
     @functools.wraps(command)
     def run(**given: Any) -> None:
         paths = given.pop("files")
@@ -64,13 +70,13 @@ def _with_source(command: Command, files: Any, options: dict[str, Any]) -> Comma
 
     kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
     parameters = [
-        inspect.Parameter("files", kind, annotation=files),
         *list(inspect.signature(command).parameters.values())[1:],
         *(
             inspect.Parameter(name, kind, default=default, annotation=type_)
             for name, (type_, default) in options.items()
         ),
     ]
+    parameters.insert(position, inspect.Parameter("files", kind, annotation=files))
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run

@@ -35,6 +35,8 @@ class Promise(Enum):
     STANDARD_UNLESS_BEATEN = auto()
 
 
+# The systems that can be compared in pairs by a procedure that holds only some rows of the matrix at a time.
+MOST_IN_PARTS = 20_000
 _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "delta": positive,
     "pcs": probability,
@@ -55,6 +57,8 @@ class Shipped:
     _needs_rivals: ClassVar[bool] = True
     # Whether the promise survives a user who collects data until it looks good.
     _allows_peeking: ClassVar[bool] = False
+    # False if, for independent systems, it reads only means, variances and its first stage.
+    _needs_every_value: ClassVar[bool] = True
     _promise: ClassVar[Promise] = Promise.WITHIN_DELTA
 
     def __post_init__(self) -> None:
@@ -81,6 +85,16 @@ def assumptions(procedure: Procedure) -> Assumes:
 def check_procedure(name: str, procedure: Any) -> None:
     if isinstance(procedure, type) or not callable(getattr(procedure, "steps", None)):
         refuse(name, procedure, "a procedure with its settings, such as rands.Rinott(delta=0.5)")
+
+
+def check_room_for_matrix(procedure: Shipped, sample: Sample, most: int = 5_000) -> None:
+    """For a procedure that compares every two systems."""
+    if sample.k > most:
+        others = "Auto has" if sample.crn else "GSP, Knockout, Auto and NSGS have"
+        raise InputError(
+            f"{type(procedure).__name__} compares all pairs, which limits "
+            f"it to {most:,} systems; got {sample.k:,}. {others} no such limit."
+        )
 
 
 def start(procedure: Procedure, sample: Sample) -> Steps:

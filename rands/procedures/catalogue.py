@@ -10,6 +10,9 @@ from rands.procedures.budgeted.ocba import OCBA
 from rands.procedures.budgeted.ocba_m import OCBAm
 from rands.procedures.budgeted.sequential_halving import SequentialHalving
 from rands.procedures.budgeted.top_two_thompson import TopTwoThompson
+from rands.procedures.large.budget_knockout import BudgetKnockout
+from rands.procedures.large.gsp import GSP
+from rands.procedures.large.knockout import Knockout
 from rands.procedures.sequential.auto import Auto
 from rands.procedures.sequential.bayesian import Bayesian
 from rands.procedures.sequential.biz import BIZ
@@ -48,4 +51,7 @@ CATALOGUE: dict[str, Any] = {
     "knowledge-gradient": KnowledgeGradient,
     "top-two-thompson": TopTwoThompson,
     "sequential-halving": SequentialHalving,
+    "knockout": Knockout,
+    "budget-knockout": BudgetKnockout,
+    "gsp": GSP,
 }

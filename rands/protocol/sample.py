@@ -1,6 +1,7 @@
 """The replications that a procedure has been told, and its requests for more."""
 
 import copy
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 from rands.arrays import Floats, Ints
 from rands.errors import InputError
 
-# Every replication is kept, so a run of more would not fit in memory.
+# A larger request is taken for a mistake.
 MOST_REPLICATIONS = 10**9
 # Requests are clipped here so that they fit an integer; any that comes near is refused or cut to a budget.
 _LARGEST_COUNT = 10**15
@@ -99,6 +100,8 @@ class Sample:
         self._squares: Floats = np.zeros(k)
         self._all_started = False
         self._log: list[tuple[Ints, Ints, Floats]] = []
+        # A driver lowers this where the procedure needs only sums. Values beyond it are summed and not kept.
+        self._room = math.inf
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -125,15 +128,21 @@ class Sample:
 
     def values(self) -> list[Floats]:
         """Each system's replications, in the order of their numbers."""
-        return np.split(self._by_system(), np.cumsum(self.counts)[:-1])
+        if self.total > self._room:
+            raise InputError(
+                f"Of {self.total:,} replications only the first {self._room:,} or so were kept, to bound the memory. "
+                "A journal keeps them all."
+            )
+        return self._kept_values()
 
     def first(self, n: int, among: ArrayLike | None = None) -> Block:
         """The first `n` replications of every system, or of those `among`."""
         systems: Any = slice(None) if among is None else np.asarray(among, dtype=np.int64)
-        if n > self.counts[systems].min():
+        values, counts = self._by_system()
+        if n > counts[systems].min():
             raise InputError(f"first({n}) needs {n} replications of each system; ask for them first.")
-        starts = (np.cumsum(self.counts) - self.counts)[systems]
-        return Block(self._by_system()[starts[:, None] + np.arange(n)])
+        starts = (np.cumsum(counts) - counts)[systems]
+        return Block(values[starts[:, None] + np.arange(n)])
 
     def orient(self, value: Any) -> Any:
         """Carry a value between the user's scale and this one, either way."""
@@ -177,8 +186,9 @@ class Sample:
         if not len(values):
             return
         values = values * self._sign
-        self._log.append((systems, counts, values))
         self.total += len(values)
+        if self.total <= self._room:
+            self._log.append((systems, counts, values))
         one_each = len(values) == len(systems)
         starts: Any = slice(None) if one_each else counts.cumsum() - counts
         if not self._all_started:
@@ -202,13 +212,28 @@ class Sample:
             setattr(twin, name, copy.copy(value))
         return twin
 
-    def _by_system(self) -> Floats:
+    def _mark(self) -> tuple[Ints, Floats, Floats]:
+        """The present moment, for `_since`."""
+        return self.counts.copy(), self._sums.copy(), self._squares.copy()
+
+    def _since(self, mark: tuple[Ints, Floats, Floats], systems: Ints) -> tuple[Floats, Floats]:
+        """The means and variances of these systems over their replications since the mark."""
+        n = self.counts[systems] - mark[0][systems]
+        sums, squares = self._sums[systems] - mark[1][systems], self._squares[systems] - mark[2][systems]
+        return self._origins[systems] + sums / n, np.maximum(squares - sums * sums / n, 0) / np.maximum(n - 1, 1)
+
+    def _kept_values(self) -> list[Floats]:
+        values, counts = self._by_system()
+        return np.split(values, np.cumsum(counts)[:-1])
+
+    def _by_system(self) -> tuple[Floats, Ints]:
+        """The values that were kept, and how many belong to each system."""
         if not self._log:
-            return np.empty(0)
+            return np.empty(0), np.zeros(self.k, dtype=np.int64)
         systems, counts, values = (np.concatenate(column) for column in zip(*self._log, strict=True))
-        if (np.diff(systems) >= 0).all():
-            return values
-        return values[np.argsort(systems.repeat(counts), kind="stable")]
+        if (np.diff(systems) < 0).any():
+            values = values[np.argsort(systems.repeat(counts), kind="stable")]
+        return values, np.bincount(systems, counts, self.k).astype(np.int64)
 
 
 def _request(systems: Ints, wanted: Any, size: float, *, is_minimum: bool) -> Request:

@@ -12,6 +12,7 @@ from rands.arguments import finite_values, refuse
 from rands.arrays import Floats, Ints
 from rands.errors import InputError
 from rands.protocol.summary import Summary
+from rands.reading.formats.journal import label_of, recorded_run, replications_by_system
 from rands.reading.options import Options
 from rands.reporting.wording import counted, listed
 
@@ -52,7 +53,17 @@ def load(source: Any, keywords: Mapping[str, Any] | None = None, paired: bool = 
             return _from_gappy_mapping(source, paired)
         values = [finite_values(f"system {key!r}", values) for key, values in source.items()]
         return Data(list(source), values, np.zeros(len(values), dtype=np.int64))
+    if _is_path(source) and (recorded := recorded_run(source)):
+        return _from_journal(source, recorded["crn"], options, paired)
     return _from_table(source, options, paired)
+
+
+def _from_journal(path: Any, was_paired: bool, options: Options, paired: bool) -> Data:
+    options.refuse_any(_FILE_OPTIONS, "a journal")
+    names, values = replications_by_system(path)
+    warnings = ["The journal's run used common random numbers; say so with crn=True."] * (was_paired and not paired)
+    description = f"Read {counted(len(names), 'system')} from the journal {label_of(path)}."
+    return Data(names, values, np.zeros(len(names), dtype=np.int64), description, warnings)
 
 
 def _is_path(item: Any) -> bool:

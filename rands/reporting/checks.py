@@ -39,7 +39,7 @@ def _standard_series(sample: Sample) -> dict[int, Floats]:
     """The first replications of the leading systems that vary, centred and on a common scale near 1."""
     if isinstance(sample, SummarySample):
         return {}
-    values, series = sample.values(), {}
+    values, series = sample._kept_values(), {}
     for i in sorted(np.argsort(-sample.means, kind="stable")[:_MOST_SYSTEMS].tolist()):
         head = values[i][:_MOST_REPLICATIONS]
         if len(head) > 3 and np.ptp(head) > 0:

@@ -100,7 +100,7 @@ class Result:
 
     @cached_property
     def values(self) -> tuple[Floats, ...]:
-        """Every replication of each system."""
+        """Every replication of each system. Past four million, a procedure that needs only their sums keeps no more."""
         return tuple(self._sample.orient(values) for values in self._sample.values())
 
     @cached_property

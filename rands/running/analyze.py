@@ -31,8 +31,9 @@ def analyze(
     Parameters
     ----------
     data
-        The path of a CSV, TSV, text, xlsx, JSON, JSON Lines or Parquet file; a list of paths, or a mapping
-        from name to path, with one file for each system; a DataFrame; or a mapping from name to replications.
+        The path of a CSV, TSV, text, xlsx, JSON, JSON Lines or Parquet file, or of a journal; a list of paths,
+        or a mapping from name to path, with one file for each system; a DataFrame; or a mapping from name to
+        replications.
     procedure, goal
         As for `select`.
     crn

@@ -21,6 +21,8 @@ from rands.running.systems import Systems
 
 # A stage is run in pieces of about this size, which bounds the memory that it takes.
 _LARGEST_PIECE = 2**18
+# Beyond the first stage, for a procedure that needs only their sums.
+_VALUES_KEPT = 4_000_000
 
 
 def select(
@@ -88,6 +90,8 @@ def select(
     if isinstance(simulate, Program):
         simulate._check(listed.arguments)
     run = Run(procedure, len(listed), direction(goal), crn, budget, lambda: procedure_stream(sitting.seed))
+    if not crn and not getattr(procedure, "_needs_every_value", True):
+        run.sample._room = len(listed) * (getattr(procedure, "n0", 0) + 1) + _VALUES_KEPT
     with sitting:
         if journal is not None:
             settings = {"call": "select", "goal": goal, "crn": crn, "procedure": procedure, "budget": budget}

@@ -29,6 +29,9 @@ def procedures(unit=1.0):
         "knowledge-gradient": rands.KnowledgeGradient(70, n0=10),
         "thompson": rands.TopTwoThompson(70, n0=10),
         "halving": rands.SequentialHalving(100),
+        "knockout": rands.Knockout(delta, n0=10, group=2),
+        "budget-knockout": rands.BudgetKnockout(100),
+        "gsp": rands.GSP(delta, n0=10, rounds=3),
     }
 
 
@@ -46,4 +49,5 @@ ALLOW_CRN = [
     "equal",
     "comparisons",
     "halving",
+    "budget-knockout",
 ]

@@ -54,6 +54,7 @@ class Auto(Shipped):
     n0: int = 20
     proven: bool = False
 
+    _needs_every_value: ClassVar[bool] = False
     _allows_peeking: ClassVar[bool] = True
 
     def __post_init__(self) -> None:

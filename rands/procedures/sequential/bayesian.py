@@ -10,7 +10,7 @@ from rands.bayes.correlated import CorrelatedT
 from rands.bayes.posterior import Posterior, check_prior_for_crn
 from rands.bayes.prior import Prior, check_prior
 from rands.procedures.allocation import optimal_shares, toward
-from rands.procedures.base import Assumes, Shipped
+from rands.procedures.base import Assumes, Shipped, check_room_for_matrix
 from rands.procedures.sequential.closing_in import LONG_RUN, worst_case
 from rands.protocol.guarantee import Guarantee
 from rands.protocol.procedure import Decision, Steps
@@ -67,6 +67,7 @@ class Bayesian(Shipped):
         if self.prior is not None:
             self.prior._for(sample.k)
         if sample.crn:
+            check_room_for_matrix(self, sample)
             check_prior_for_crn(self.prior, sample.k)
         yield sample.up_to(self.n0)
         while True:

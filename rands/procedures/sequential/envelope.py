@@ -47,6 +47,7 @@ class Envelope(Shipped):
     pcs: float = 0.95
     n0: int = 20
 
+    _needs_every_value: ClassVar[bool] = False
     _allows_peeking: ClassVar[bool] = True
 
     @property

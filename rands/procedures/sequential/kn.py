@@ -8,13 +8,10 @@ from typing import ClassVar
 import numpy as np
 
 from rands.arrays import Floats
-from rands.errors import InputError
-from rands.procedures.base import Assumes, Promise, Shipped
+from rands.procedures.base import Assumes, Promise, Shipped, check_room_for_matrix
 from rands.protocol.guarantee import NORMAL, best_if_ahead
 from rands.protocol.procedure import Decision, Steps
 from rands.protocol.sample import Request, Sample
-
-_MOST_SYSTEMS = 5_000
 
 
 @dataclass(frozen=True)
@@ -52,14 +49,6 @@ class KN(Shipped):
         h2 = h_squared(self.n0, (1 - self.pcs) / (sample.k - 1))
         best = yield from race(sample, h2 * sample.first(self.n0).difference_variances(), self.delta)
         return Decision(best, best_if_ahead(self.delta, self.pcs, NORMAL))
-
-
-def check_room_for_matrix(procedure: Shipped, sample: Sample) -> None:
-    if sample.k > _MOST_SYSTEMS:
-        raise InputError(
-            f"{type(procedure).__name__} compares all pairs, which limits it to {_MOST_SYSTEMS:,} systems; "
-            f"got {sample.k:,}. Auto and NSGS have no such limit."
-        )
 
 
 def h_squared(n: int, miss_each: float) -> float:

@@ -6,8 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from rands.constants.sidak import miss_per_comparison
-from rands.procedures.base import Promise, Shipped
-from rands.procedures.sequential.kn import check_room_for_matrix, h_squared
+from rands.procedures.base import Promise, Shipped, check_room_for_matrix
+from rands.procedures.sequential.kn import h_squared
 from rands.protocol.guarantee import best_if_ahead
 from rands.protocol.procedure import Decision, Steps
 from rands.protocol.sample import Sample

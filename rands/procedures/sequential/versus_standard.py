@@ -7,8 +7,8 @@ from typing import ClassVar
 import numpy as np
 
 from rands.arguments import whole
-from rands.procedures.base import Assumes, Promise, Shipped
-from rands.procedures.sequential.kn import check_room_for_matrix, h_squared, race
+from rands.procedures.base import Assumes, Promise, Shipped, check_room_for_matrix
+from rands.procedures.sequential.kn import h_squared, race
 from rands.protocol.guarantee import NORMAL, Guarantee, percent
 from rands.protocol.procedure import Decision, Steps
 from rands.protocol.sample import Sample

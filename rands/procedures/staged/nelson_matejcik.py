@@ -7,7 +7,7 @@ from scipy import special
 
 from rands.arguments import one_of
 from rands.constants.dunnett import dunnett_g
-from rands.procedures.base import Assumes, Shipped
+from rands.procedures.base import MOST_IN_PARTS, Assumes, Shipped, check_room_for_matrix
 from rands.procedures.staged.sizing import comparisons_with_best, replications_for, warn_if_costly
 from rands.protocol.guarantee import NORMAL, within_delta
 from rands.protocol.procedure import Decision, Steps
@@ -57,6 +57,8 @@ class NelsonMatejcik(Shipped):
         return Assumes.NORMALITY | Assumes.PAIRING | spherical
 
     def steps(self, sample: Sample) -> Steps:
+        if self.variant == "bonferroni":
+            check_room_for_matrix(self, sample, MOST_IN_PARTS)
         constant = self._constant(sample.k, self.n0)
         warn_if_costly(sample, self.n0, lambda n0: self._constant(sample.k, n0))
         yield sample.up_to(self.n0)

@@ -37,6 +37,7 @@ class NSGS(Shipped):
     pcs: float = 0.95
     n0: int = 20
 
+    _needs_every_value: ClassVar[bool] = False
     _promise: ClassVar[Promise] = Promise.BEST_IF_AHEAD
 
     def steps(self, sample: Sample) -> Steps:

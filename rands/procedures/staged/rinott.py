@@ -46,6 +46,7 @@ class Rinott(Shipped):
     pcs: float = 0.95
     n0: int = 20
 
+    _needs_every_value: ClassVar[bool] = False
     _least_second_stage: ClassVar[int] = 0
 
     def steps(self, sample: Sample) -> Steps:

@@ -8,7 +8,7 @@ from scipy import special
 
 from rands.arrays import Floats, Ints
 from rands.constants.sidak import miss_per_comparison
-from rands.procedures.base import Assumes, Promise, Shipped
+from rands.procedures.base import MOST_IN_PARTS, Assumes, Promise, Shipped, check_room_for_matrix
 from rands.protocol.guarantee import NORMAL, NORMAL_AND_INDEPENDENT, Guarantee, percent
 from rands.protocol.procedure import Decision, Steps
 from rands.protocol.sample import Sample
@@ -46,6 +46,8 @@ class SubsetSelection(Shipped):
         return Assumes.NORMALITY | Assumes.NO_HIDDEN_CORRELATION
 
     def steps(self, sample: Sample) -> Steps:
+        if sample.crn:
+            check_room_for_matrix(self, sample, MOST_IN_PARTS)
         yield sample.up_to(self.n0)
         kept = (
             self._screen_paired(sample)

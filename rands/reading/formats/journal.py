@@ -8,6 +8,9 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from rands.arrays import Floats
 from rands.errors import InputError
 from rands.reporting.wording import printable
 
@@ -68,6 +71,30 @@ def settings_in(database: sqlite3.Connection) -> dict[str, Any]:
 
 def names_in(database: sqlite3.Connection) -> list[str]:
     return [json.loads(name) for (name,) in database.execute("SELECT name FROM systems ORDER BY id")]
+
+
+def recorded_run(path: FilePath) -> dict[str, Any] | None:
+    """The settings of the selection that this file is the journal of; None if it is no database."""
+    if not is_database(path):
+        return None
+    with opened(path) as database:
+        settings = settings_in(database)
+    if settings["call"] != "select":
+        raise InputError(
+            f"{label_of(path)} is the journal of a search, whose replications steered it and so support no promise. "
+            "Run the same search again for its answer, or export them with rands.read_journal."
+        )
+    return settings
+
+
+def replications_by_system(path: FilePath) -> tuple[list[str], list[Floats]]:
+    """Each system's replications up to its first gap: workers finish them out of order."""
+    with opened(path) as database:
+        names = names_in(database)
+        found = database.execute("SELECT system, number, value FROM replications ORDER BY system, lane, number")
+        rows = np.fromiter(found, dtype=[("system", int), ("number", int), ("value", float)])
+    parts = np.split(rows, np.searchsorted(rows["system"], np.arange(1, len(names))))
+    return names, [part["value"][part["number"] == np.arange(1, len(part) + 1)] for part in parts]
 
 
 def read_journal(path: FilePath) -> "pd.DataFrame":

@@ -1,0 +1,71 @@
+"""How `rands select` and `rands run` hand over a selection's result."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from rands.cli.output import as_json, check_destination, save, warn
+from rands.reporting.result import Result
+from rands.reporting.spreadsheet import as_csv, as_workbook
+from rands.reporting.text import describe
+
+Report = Annotated[Path | None, Option(metavar="FILE", help="Also write a report, as one HTML page.")]
+Out = Annotated[Path | None, Option(metavar="FILE", help="Also write the table, as CSV or xlsx.")]
+_MOST_ROWS = 100
+
+
+@dataclass(frozen=True)
+class Answer:
+    report: Path | None
+    out: Path | None
+    json: bool
+
+    def check(self, inputs: Sequence[str]) -> None:
+        for flag, path, suffixes in (
+            ("--report", self.report, [".html", ".htm"]),
+            ("--out", self.out, [".csv", ".xlsx"]),
+        ):
+            if path:
+                check_destination(flag, path, suffixes, inputs)
+
+    def give(self, result: Result, procedure: str, again: str = "", instruction: str = "", preface: str = "") -> None:
+        """`again` is the command for the next sitting, and `instruction` says what to do before it."""
+        next_command = "" if result.finished else again
+        if self.report:
+            from rands.reporting.page import page
+
+            save(self.report, (page(result, again, instruction) if again else page(result)).encode())
+        if self.out:
+            save(self.out, as_workbook(result) if self.out.suffix.lower() == ".xlsx" else as_csv(result))
+        if self.json:
+            print(as_json(_document(result, procedure, next_command or None)))
+        else:
+            next_step = next_command and f"{instruction}  {next_command}"
+            print(describe(result, result._findings, next_step, _MOST_ROWS, preface), flush=True)
+        for text in result._sample.warnings:
+            warn(text)
+
+
+def _document(result: Result, procedure: str, next_command: str | None) -> dict[str, Any]:
+    return {
+        "read": result.source,
+        "finished": result.finished,
+        "best": result._names[result._best],
+        "goal": result.goal,
+        "crn": result.crn,
+        "seed": result.seed,
+        "procedure": procedure,
+        "settings": result.procedure,
+        "replications": result.replications,
+        "systems": [
+            {"name": name} | {column: values[i] for column, values in result._columns.items()}
+            for i, name in enumerate(result._names)
+        ],
+        "guarantee": result.guarantee,
+        "subset": result.subset and [str(key) for key in result.subset],
+        "notes": result.notes,
+        "next_command": next_command,
+    }

@@ -1,0 +1,74 @@
+"""rands run"""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from rands.arguments import one_of
+from rands.cli import long_runs, options
+from rands.cli.answer import Answer, Out, Report
+from rands.cli.models import load_model
+from rands.cli.source import Source, reads_systems
+from rands.procedures.catalogue import CATALOGUE
+from rands.reading.options import Options
+from rands.running.select import select
+
+
+@reads_systems
+def run_command(
+    source: Source,
+    model: Annotated[
+        str, Argument(metavar="MODEL", help="model.py:function, or a command such as './model {servers} {seed}'.")
+    ],
+    goal: options.Goal,
+    delta: options.Delta = None,
+    pcs: options.Pcs = None,
+    n0: Annotated[int | None, Option(help="The first stage's replications of each system.  [default: 20]")] = None,
+    procedure: Annotated[str, Option(metavar="NAME", help=f"{', '.join(CATALOGUE)}.")] = "auto",
+    set_: Annotated[
+        list[str] | None, Option("--set", metavar="NAME=VALUE", help="Another setting of the procedure.")
+    ] = None,
+    crn: Annotated[bool, Option("--crn", help="Give replications of the same number the same seed.")] = False,
+    budget: Annotated[int | None, Option(help="The most replications to run.")] = None,
+    seed: options.Seed = None,
+    workers: long_runs.Workers = None,
+    scheduler: long_runs.Scheduler = None,
+    journal: long_runs.Journal = None,
+    timeout: long_runs.Timeout = None,
+    progress: long_runs.Progress = None,
+    report: Report = None,
+    out: Out = None,
+    json: options.Json = False,
+) -> None:
+    """Run a model on the systems in a file, one to a row, until the best is chosen.
+
+    A function gets each system as a dict from column to value, and a random generator. A command runs without a
+    shell, with {column} and {seed} filled in; the last number that it prints is the output.
+    """
+    from rands.reading.systems import read_systems
+
+    (answer := Answer(report, out, json)).check([*source.files, *([str(journal)] if journal else [])])
+    systems, description = read_systems(source.files[0], Options.checked(source.options))
+    settings = {"delta": delta, "pcs": pcs, "n0": n0} | options.assignments(set_)
+    if "budget" in options.settings_of(procedure):
+        settings["budget"] = budget
+    if "standard" in settings:
+        settings["standard"] = list(systems).index(one_of("standard", str(settings["standard"]), systems))
+    chosen = options.build_procedure(procedure, settings)
+    with long_runs.running_on(scheduler) as executor:
+        result = select(
+            load_model(model),
+            systems,
+            chosen,
+            goal=goal,
+            crn=crn,
+            budget=budget,
+            seed=seed,
+            progress=progress,
+            workers=workers,
+            executor=executor,
+            journal=journal,
+            timeout=timeout,
+        )
+    result.source = description
+    answer.give(result, procedure)

@@ -1,0 +1,1 @@
+"""Procedures for very many systems: their work and memory grow about linearly."""

@@ -1,0 +1,96 @@
+"""The knockout tournament, for a fixed confidence."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from rands.arguments import whole
+from rands.arrays import Ints
+from rands.procedures.base import Promise, Shipped
+from rands.procedures.sequential.kn import h_squared
+from rands.protocol.guarantee import NORMAL_AND_INDEPENDENT, best_if_ahead
+from rands.protocol.procedure import Decision, Steps
+from rands.protocol.sample import Request, Sample
+
+
+@dataclass(frozen=True)
+class Knockout(Shipped):
+    """Play `KN` within small groups, on fresh replications in every round, and let the winners go on.
+
+    Round r may lose the best with chance (1 − `pcs`)/2ʳ, and the last round takes all the error that is left. The
+    groups are dealt by the means so far, from one opening replication, so that strong systems meet late.
+
+    Assumes normal outputs and independent systems. Guarantee (proven): with probability `pcs` the choice is the
+    best, if the best leads by `delta`. Cost: linear in k, with no k × k matrix. A difference's variance is taken as
+    the sum of the two systems' own, which varies less than KN's paired estimate and so keeps its bound.
+
+    Parameters
+    ----------
+    delta, pcs, n0
+        As for `KN`; every round has a first stage.
+    group
+        The most systems in one match.
+
+    Examples
+    --------
+    >>> import rands
+    >>> rands.select(lambda mean, rng: rng.normal(mean), range(50), Knockout(1), goal="max", seed=1).best
+    49
+    """
+
+    delta: float
+    pcs: float = 0.95
+    n0: int = 20
+    group: int = 8
+
+    _promise: ClassVar[Promise] = Promise.BEST_IF_AHEAD
+    _needs_every_value: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check("group", partial(whole, least=2, most=100))
+
+    def steps(self, sample: Sample) -> Steps:
+        if sample.k > self.group:
+            yield sample.more(1)
+        miss = 1 - self.pcs
+        while (count := len(sample.survivors)) > 1:
+            groups = -(-count // self.group)
+            seats = np.full(groups * -(-count // groups), -1)
+            seats[:count] = sample.survivors[np.argsort(-sample.means[sample.survivors], kind="stable")]
+            miss /= 2 if groups > 1 else 1
+            yield from self._play(sample, seats.reshape(-1, groups).T, miss)
+        return Decision(sample.leader, best_if_ahead(self.delta, self.pcs, NORMAL_AND_INDEPENDENT))
+
+    def _play(self, sample: Sample, matches: Ints, miss: float) -> Generator[Request, None, None]:
+        """All the matches of a round side by side, one to a row; -1 is an empty seat."""
+        i, j = np.triu_indices(matches.shape[1], 1)
+        one, other = matches[:, i].ravel(), matches[:, j].ravel()
+        one, other = one[other >= 0], other[other >= 0]
+        mark, alive, rounds = sample._mark(), np.zeros(sample.k, dtype=bool), self.n0
+        alive[sample.survivors] = True
+        yield sample.more(self.n0, np.union1d(one, other))
+        variances = sample._since(mark, one)[1] + sample._since(mark, other)[1]
+        with np.errstate(over="ignore"):
+            heights = h_squared(self.n0, miss / (matches.shape[1] - 1)) * variances / (2 * self.delta)
+        while True:
+            leads = sample._since(mark, one)[0] - sample._since(mark, other)[0]
+            allowances = np.maximum(heights / rounds - self.delta / 2, 0)
+            # Once a triangle has closed only an exact tie is left, and it goes to the better seed.
+            losers = np.append(
+                one[-leads > allowances], other[(leads > allowances) | ((leads == 0) & (allowances == 0))]
+            )
+            if len(losers):
+                alive[losers] = False
+                sample.survivors = sample.survivors[alive[sample.survivors]]
+                open_ = alive[one] & alive[other]
+                one, other, heights = one[open_], other[open_], heights[open_]
+            if not len(one):
+                return
+            if len(losers) or rounds == self.n0:
+                playing, longest = np.flatnonzero(np.bincount(np.append(one, other))), float(heights.max())
+            yield sample.more(1, playing, worst_case=2 * longest / self.delta)
+            rounds += 1
