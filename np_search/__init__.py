@@ -3,6 +3,14 @@
 The names listed here are the public interface; the modules behind them may change.
 """
 
+from np_search.gradients.differences import FiniteDifferences, SimultaneousPerturbation
+from np_search.gradients.direct import IPA, LikelihoodRatio, SmoothedPA, WeakDerivatives
+from np_search.gradients.draws import weibull
+from np_search.methods.continuous.approximation import SPSA, StochasticApproximation
+from np_search.methods.continuous.response_surface import ResponseSurface
+from np_search.methods.continuous.sample_path import SamplePath
+from np_search.methods.distributions.cross_entropy import CrossEntropy
+from np_search.methods.distributions.mras import MRAS
 from np_search.methods.partitioning.inheritance import Inheritance
 from np_search.methods.partitioning.nested_partitions import NestedPartitions
 from np_search.methods.partitioning.pspo import PSPO
@@ -18,6 +26,7 @@ from np_search.problems.simopt import from_simopt
 from np_search.problems.stock import inventory
 from np_search.problems.surfaces import surface
 from np_search.running.closing import Closing
+from np_search.running.gradient import Gradient, gradient
 from np_search.running.result import SearchResult
 from np_search.running.search import search
 from np_search.spaces.box import Box
@@ -29,27 +38,42 @@ from np_search.spaces.subsets import Subsets
 
 __all__ = [
     "BEES",
+    "IPA",
+    "MRAS",
     "PSPO",
+    "SPSA",
     "Annealing",
     "Box",
     "Closing",
+    "CrossEntropy",
+    "FiniteDifferences",
     "Genetic",
+    "Gradient",
     "Grid",
     "Inheritance",
+    "LikelihoodRatio",
     "Mixed",
     "NestedPartitions",
     "ParticleSwarm",
     "Permutations",
     "Problem",
     "RandomSearch",
+    "ResponseSurface",
+    "SamplePath",
     "SearchResult",
+    "SimultaneousPerturbation",
+    "SmoothedPA",
     "Space",
+    "StochasticApproximation",
     "Subsets",
+    "WeakDerivatives",
     "from_simopt",
+    "gradient",
     "inventory",
     "mm1",
     "search",
     "stations",
     "surface",
     "two_hills",
+    "weibull",
 ]

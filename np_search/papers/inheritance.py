@@ -1,26 +1,45 @@
 """The saving from inheritance that Kim and Ólafsson report. They do not give their queueing problems."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from np_search.methods.partitioning.inheritance import Inheritance
 from np_search.papers.runs import Findings, Runs, Trial, gap_and_cost, standard_error
+from np_search.problems.problem import Problem
 from np_search.problems.queues import stations
+from np_search.running.result import SearchResult
 from rands.reporting.wording import table
 
-_LEVELS = 0, 1, 2, 5, 10
+# Points inherited, and replications a member. The last row shows what the same precision costs without inheritance.
+_CASES = (0, 3), (1, 3), (2, 3), (5, 3), (0, 12)
 
 
 def savings(runs: Runs) -> Findings:
-    found = runs.of([Trial(stations(), Inheritance(inherit), None, gap_and_cost) for inherit in _LEVELS])
-    (_, base), (_, base_error) = found[0].mean(axis=0), standard_error(found[0])
+    found = runs.of([Trial(stations(), Inheritance(inherit, replications=n), None, _measure) for inherit, n in _CASES])
+    base, base_error = found[0][:, 1].mean(), standard_error(found[0][:, 1])
     rows = []
-    for inherit, measures in zip(_LEVELS, found, strict=True):
-        (gap, cost), (gap_error, cost_error) = measures.mean(axis=0), standard_error(measures)
-        error = cost / base * np.hypot(cost_error / cost, base_error / base)
-        saving = f"{1 - cost / base:.0%} ± {error:.0%}" if inherit else ""
-        rows.append([str(inherit), f"{cost:,.0f} ± {cost_error:,.0f}", saving, f"{gap:.3f} ± {gap_error:.3f}"])
+    for i, (case, measures) in enumerate(zip(_CASES, found, strict=True)):
+        (gap, cost, moves), (gap_error, cost_error, _) = measures.mean(axis=0), standard_error(measures)
+        saving = (
+            f"{1 - cost / base:.0%} ± {cost / base * np.hypot(cost_error / cost, base_error / base):.0%}" if i else ""
+        )
+        rows.append(
+            [
+                *map(str, case),
+                f"{moves:.0f}",
+                f"{cost:,.0f} ± {cost_error:,.0f}",
+                saving,
+                f"{gap:.3f} ± {gap_error:.3f}",
+            ]
+        )
+    header = ["inherited", "replications a member", "moves", "replications", "saving", "true gap"]
     return Findings(
         f"Four M/M/1 stations, searched to the first single point: mean of {runs.count} runs ± standard error.\n\n"
-        f"{table(['points inherited', 'replications', 'saving', 'true gap'], rows)}\n\n"
+        f"{table(header, rows)}\n\n"
         "The paper reports a saving of 20% to 30%, greatest with one or two points, and no effect on the gap."
     )
+
+
+def _measure(problem: Problem, found: SearchResult) -> Sequence[float]:
+    return *gap_and_cost(problem, found), len(found.history)

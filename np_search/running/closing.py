@@ -8,8 +8,8 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from np_search.methods.base import Check, Settings, a_procedure, optional
 from np_search.protocol import Asking, Search
+from np_search.settings import Check, Settings, a_procedure, optional
 from np_search.spaces.domain import Row, Rows
 from rands.arguments import probability, whole
 from rands.arrays import Floats

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from np_search.gradients.estimator import Inapplicable
 from np_search.protocol import Asking, Evaluations, Search
 from np_search.spaces.domain import Row, Rows
 from rands.arrays import Floats
 from rands.running.batch import Batch
 from rands.running.fingerprint import described
 from rands.running.model import Model, is_vectorized
-from rands.running.simulator import Simulator
+from rands.running.simulator import Failure, Simulator
 
 _T = TypeVar("_T")
 _LATEST = 100_000
@@ -49,8 +50,9 @@ class Evaluator:
                 asked = steps.send(self._answer(asked))
         except StopIteration as end:
             return end.value
+        finally:
+            steps.close()
         self.refused = len(asked.rows)
-        steps.close()
         return None
 
     def _answer(self, asked: Evaluations) -> Floats:
@@ -62,7 +64,12 @@ class Evaluator:
         if simulator.journal:
             batch.labels = simulator.journal.ids([point_text(point) for point in space._points(asked.rows)])
         self._open = asked.rows, batch
-        values, self._open = simulator.run(batch), None
+        try:
+            values, self._open = simulator.run(batch), None
+        except Failure as failure:
+            if isinstance(failure.__cause__, Inapplicable):
+                raise failure.__cause__ from None
+            raise
         self._log.append((asked.rows.copy(), values))
         search.spent += len(values)
         search.last_number = max(search.last_number, int(asked.numbers.max()))

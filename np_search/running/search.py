@@ -54,7 +54,7 @@ def search(
         A `Closing`; True for its defaults, or False to take the method's own answer.
     crn
         Whether points that are compared share their random numbers. By default they do in the default method, in
-        those that take differences, and in the default closing selection.
+        those for continuous problems, and in the default closing selection.
     goal, seed, progress, workers, executor, journal, timeout
         As for `rands.select`.
 

@@ -1,10 +1,14 @@
 """The default method on problems with known answers, and the time that each method takes for itself.
 
-python tests/benchmarks/searching.py quality|scaling
+python tests/benchmarks/searching.py quality|queue|surfaces|scaling
+
+FIRST_SEED and RUNS in the environment choose other runs for queue and surfaces.
 """
 
+import os
 import sys
 import time
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -38,6 +42,55 @@ def quality():
     print(markdown_table(header, rows))
 
 
+def error(problem, method, budget, crn, seed):
+    found = np_search.search(problem.simulate, problem.space, method, goal="min", budget=budget, crn=crn, seed=seed)
+    best, optimum = found.best, problem.optima[0]
+    return abs(best[0] - optimum[0]) / (abs(optimum[0]) or 1), problem.true_value(best) - problem.true_value(optimum)
+
+
+def errors(problem, method, budget, runs, crn=None):
+    first = int(os.environ.get("FIRST_SEED", 1))
+    tasks = [partial(error, problem, method, budget, crn, seed) for seed in range(first, first + runs)]
+    return np.array(run_all(tasks, worker_count(None))).T
+
+
+def queue():
+    """The optimum is θ = 0.5, the centre of the space, so every method starts from θ = 0.85 instead."""
+    problem = replace(np_search.mm1(), space=np_search.Box([(0.05, 0.95)], start=(0.85,)))
+    direct = {
+        "IPA": np_search.IPA(),
+        "likelihood ratio": np_search.LikelihoodRatio(),
+        "weak derivatives": np_search.WeakDerivatives(),
+    }
+    cases = [
+        (name, METHODS[name](), 2_000)
+        for name in ("default", "stochastic-approximation", "spsa", "response-surface", "sample-path")
+    ]
+    cases += [
+        (f"stochastic-approximation, {name}", np_search.StochasticApproximation(e), 2_000) for name, e in direct.items()
+    ]
+    cases += [(name, METHODS[name](), 20_000) for name in ("mras", "cross-entropy")]
+    rows, runs = [], int(os.environ.get("RUNS", 40))
+    for name, method, budget in cases:
+        off, gaps = errors(problem, method, budget, runs)
+        rows.append(
+            [name, f"{budget:,}", f"{(off <= 0.05).sum()} of {runs}", f"{np.median(off):.1%}", f"{gaps.max() / 3:.2%}"]
+        )
+    print(markdown_table(["method", "budget", "θ within 5%", "median error in θ", "worst excess cost"], rows))
+
+
+def surfaces():
+    """Without common random numbers, which would cancel this noise exactly."""
+    names, rows = ["default", "mras", "cross-entropy"], []
+    for number in range(1, 11):
+        gaps = [
+            errors(np_search.surface(number), METHODS[name](), 20_000, int(os.environ.get("RUNS", 20)), False)[1]
+            for name in names
+        ]
+        rows.append([f"P{number}", *(f"{gap.mean():.4f}" for gap in gaps)])
+    print(markdown_table(["mean true gap", *names], rows))
+
+
 def scaling():
     bowl = rands.vectorized(lambda x, rng: ((x - 0.3) ** 2).sum(axis=1) + rng.normal(size=len(x)))
     endless = {"pspo": {"patience": 10**9}, "nested-partitions": {"points": 30}}
@@ -54,4 +107,4 @@ def scaling():
 
 
 if __name__ == "__main__":
-    {"quality": quality, "scaling": scaling}[sys.argv[1]]()
+    {"quality": quality, "queue": queue, "surfaces": surfaces, "scaling": scaling}[sys.argv[1]]()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from searches import BOWL, METHODS, bowl
+from searches import BOWL, INDEPENDENT, METHODS, bowl
 
 import np_search
 import rands
@@ -18,7 +18,7 @@ seeds = st.integers(0, 2**32)
 @settings(max_examples=5)
 @given(seed=seeds, budget=st.integers(1, 700), crn=st.sampled_from([None, True, False]))
 def test_the_budget_is_never_exceeded_and_every_call_is_counted(name, seed, budget, crn):
-    calls = []
+    calls, crn = [], crn if name in INDEPENDENT else None
     try:
         found = search(
             lambda x, rng: calls.append(x) or rng.normal(x[0]),
@@ -36,7 +36,7 @@ def test_the_budget_is_never_exceeded_and_every_call_is_counted(name, seed, budg
         assert np.array_equal(found.points, calls)
 
 
-@pytest.mark.parametrize("name", [name for name in METHODS if name not in ("bees", "annealing")])
+@pytest.mark.parametrize("name", [name for name in INDEPENDENT if name not in ("bees", "annealing")])
 @settings(max_examples=2)
 @given(seed=seeds, scale=st.sampled_from([2.0**-150, 2.0**150]))
 def test_negating_and_rescaling_change_nothing(name, seed, scale):
@@ -49,7 +49,7 @@ def test_negating_and_rescaling_change_nothing(name, seed, scale):
     assert runs[1].estimate == pytest.approx(-scale * runs[0].estimate, rel=1e-2)
 
 
-@pytest.mark.parametrize("name", [name for name in METHODS if name != "pspo"])
+@pytest.mark.parametrize("name", [name for name in INDEPENDENT if name != "pspo"])
 def test_means_of_1e9_keep_their_digits(name):
     shifted = rands.vectorized(lambda x, rng: 1e9 + bowl(x, rng))
     plain, far = (search(m, BOWL, METHODS[name], goal="min", budget=600, seed=3, crn=False) for m in (bowl, shifted))
@@ -89,7 +89,7 @@ def test_a_failed_replication_names_the_point_and_keeps_the_rest(name):
     assert error.result.guarantee.kind == "none"
 
 
-@every_method
+@pytest.mark.parametrize("name", INDEPENDENT)
 def test_no_stream_is_used_twice_without_common_random_numbers(name):
     found = search(lambda x, rng: rng.random(), BOWL, METHODS[name], goal="min", budget=600, seed=1, crn=False)
     assert len(set(found.values)) == found.replications

@@ -4,14 +4,20 @@ from collections import Counter
 import numpy as np
 import pytest
 from scipy import stats
-from searches import ANY_SPACE, METHODS, ORDERED, SPACES, Words
+from searches import ANY_SPACE, METHODS, ORDERED, REAL, SPACES, Words
 
 import rands
 from np_search import Box, Grid, Mixed, Permutations, Subsets, search
 
 
 @pytest.mark.parametrize(
-    ("kind", "name"), [*itertools.product(SPACES, ANY_SPACE), *itertools.product(["grid", "box"], ORDERED)]
+    ("kind", "name"),
+    [
+        *itertools.product(SPACES, ANY_SPACE),
+        *itertools.product(["grid", "box"], ORDERED),
+        *itertools.product(["box"], REAL),
+        *itertools.product(["mixed", "subsets"], ["mras", "cross-entropy"]),
+    ],
 )
 def test_every_method_nears_the_optimum_of_every_space_through_feasible_points(kind, name):
     space, cost, least = SPACES[kind]
@@ -85,7 +91,7 @@ def test_integers_of_a_box_reach_the_model_as_integers():
     assert kinds == {(float, int)}
 
 
-@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("name", ANY_SPACE | ORDERED)
 def test_a_start_that_nothing_else_would_find_is_not_lost(name):
     space = Grid([(0, 10**6)] * 2, start=(123, 456))
     assert search(lambda x, rng: x != (123, 456), space, METHODS[name], goal="min", budget=900, seed=1).best == (

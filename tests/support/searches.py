@@ -15,7 +15,14 @@ ANY_SPACE = {
     "random": np_search.RandomSearch("local", replications=2),
 }
 ORDERED = {"pspo": np_search.PSPO(particles=5, sweeps=6), "swarm": np_search.ParticleSwarm(replications=2)}
-METHODS = ANY_SPACE | ORDERED
+ORDERED |= {"mras": np_search.MRAS(), "cross-entropy": np_search.CrossEntropy()}
+REAL = {
+    "approximation": np_search.StochasticApproximation(),
+    "spsa": np_search.SPSA(),
+    "surface": np_search.ResponseSurface(),
+    "sample-path": np_search.SamplePath(optimizer="Nelder-Mead"),
+}
+METHODS = ANY_SPACE | ORDERED | REAL
 
 
 class Words:
@@ -56,5 +63,6 @@ SPACES = {
     "subsets": (np_search.Subsets(range(9), size=3, feasible=lambda x: 0 not in x), sum, 6),
     "own": (WordsWithNeighbours(), lambda word: 2 * sum(a != b for a, b in zip(word, "cabba", strict=True)), 0),
 }
+INDEPENDENT = [name for name in METHODS if name != "sample-path"]
 BOWL = np_search.Box([(-2, 3), (-2, 3)])
 bowl = rands.vectorized(lambda x, rng: ((x - 1) ** 2).sum(axis=1) + 0.3 * rng.standard_normal(len(x)))

@@ -1,1 +1,1 @@
-"""Methods that follow slopes or fit distributions."""
+"""Methods that follow the slopes of real variables."""

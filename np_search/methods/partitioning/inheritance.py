@@ -8,11 +8,12 @@ from typing import ClassVar
 import numpy as np
 
 from np_search.methods.archive import Archive, Entry
-from np_search.methods.base import Check, Method, count, share
+from np_search.methods.base import Method
 from np_search.methods.genetics import next_generation
 from np_search.methods.partitioning.nested_partitions import MOST_ITERATIONS
 from np_search.methods.partitioning.walk import Rival, Walk
 from np_search.protocol import Search, Steps
+from np_search.settings import Check, count, share
 from np_search.spaces.domain import Rows
 from rands.arguments import whole
 from rands.bayes.prior import Prior

@@ -7,9 +7,10 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from np_search.methods.base import Check, Method, count, optional
+from np_search.methods.base import Method
 from np_search.methods.partitioning.walk import Rival, Walk
 from np_search.protocol import Asking, Evaluations, Search, Steps
+from np_search.settings import Check, count, optional
 from rands.arguments import one_of, whole
 from rands.procedures.staged.rinott import Rinott
 from rands.protocol.guarantee import no_guarantee

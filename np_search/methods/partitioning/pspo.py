@@ -7,17 +7,18 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from scipy import special
 
-from np_search.methods.base import Check, Method, count
+from np_search.methods.base import Method
 from np_search.methods.partitioning.designs import maximin_design
 from np_search.methods.partitioning.walk import Rival
 from np_search.methods.swarm import Swarm
 from np_search.protocol import Asking, Search, Steps
+from np_search.settings import Check, count
 from np_search.spaces.domain import Row, Rows
 from np_search.spaces.numeric import Numeric
 from rands.arguments import probability, refuse, whole
 from rands.procedures.staged.relative_precision import RelativePrecision
 
-_SWEEPS_WITHOUT_GAIN = 5
+_SWEEPS_WITHOUT_GAIN = 8
 
 
 class _Found(NamedTuple):
@@ -41,7 +42,7 @@ class PSPO(Method):
     particles
         The size of each swarm.
     sweeps
-        The most moves of a swarm, each costing one replication a particle. It ends sooner after five without gain.
+        The most moves of a swarm, each costing one replication a particle. It ends sooner after eight without gain.
     sizing
         Liu's rule for the final points. Near a mean of zero its `absolute_precision` or `cap` takes over.
     significance
@@ -56,8 +57,8 @@ class PSPO(Method):
     The particle swarm partitioning optimization (PSPO) paper.
     """
 
-    particles: int = 8
-    sweeps: int = 20
+    particles: int = 10
+    sweeps: int = 40
     sizing: RelativePrecision = RelativePrecision(0.05, 0.9, n0=4, cap=16)  # noqa: RUF009
     significance: float = 0.1
     patience: int = 30

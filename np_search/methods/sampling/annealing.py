@@ -6,9 +6,10 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from np_search.methods.archive import Archive
-from np_search.methods.base import Check, Method
+from np_search.methods.base import Method
 from np_search.methods.sampling.proposals import propose
 from np_search.protocol import Search, Steps
+from np_search.settings import Check
 from rands.arguments import positive
 
 

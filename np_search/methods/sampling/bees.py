@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from np_search.methods.archive import Archive, Ranking
-from np_search.methods.base import Check, Method, below_one, count
+from np_search.methods.base import Method
 from np_search.methods.sampling.proposals import propose
 from np_search.protocol import Search, Steps
+from np_search.settings import Check, below_one, count
 from rands.arguments import non_negative
 
 

@@ -6,9 +6,10 @@ from typing import ClassVar
 import numpy as np
 
 from np_search.methods.archive import Archive
-from np_search.methods.base import Check, Method, share
+from np_search.methods.base import Method
 from np_search.methods.genetics import next_generation
 from np_search.protocol import Search, Steps
+from np_search.settings import Check, share
 
 
 @dataclass(frozen=True)

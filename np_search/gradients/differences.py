@@ -1,0 +1,81 @@
+"""Estimators that need nothing of the model but its outputs."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from np_search.gradients.estimator import Estimator, Slopes
+from np_search.protocol import Asking, Search
+from np_search.settings import Check, optional
+from np_search.spaces.domain import Row, Rows
+from rands.arguments import flag, positive
+from rands.arrays import Floats
+
+
+@dataclass(frozen=True)
+class FiniteDifferences(Estimator):
+    """Move one variable at a time: 2d simulations an estimate, or d + 1 if one-sided.
+
+    The bias is of the order of step², or of step if one-sided.
+
+    Parameters
+    ----------
+    step
+        In the variables' units. By default `gradient` takes 1% of each coordinate (0.01 at zero), and a search 5% of
+        each side, shrinking slowly.
+    central
+        False for one-sided differences.
+    """
+
+    step: float | None = None
+    central: bool = True
+
+    _checks: ClassVar[dict[str, Check]] = {"step": optional(positive), "central": flag}
+
+    def _cost(self, d: int) -> int:
+        return 2 * d if self.central else d + 1
+
+    def _estimate(self, search: Search, row: Row, n: int, steps: Floats) -> Asking[Slopes]:
+        d = len(row)
+        offsets = np.diag(np.full(d, self.step) if self.step else steps)
+        ahead = _kept_inside(search, row, row + offsets)
+        behind = _kept_inside(search, row, row - offsets)
+        if not self.central:
+            ahead, behind = np.where((np.diag(ahead) > row)[:, None], ahead, behind), row[None]
+        values = (yield from search.observe(np.vstack([ahead, behind]), n)).T
+        return Slopes(_quotients(values[:, :d] - values[:, d:], np.diag(ahead - behind)), float(values.mean()))
+
+
+@dataclass(frozen=True)
+class SimultaneousPerturbation(Estimator):
+    """Move all variables at once, each by ± `step` at random, and back the other way: 2 simulations an estimate.
+
+    Parameters
+    ----------
+    step
+        As for `FiniteDifferences`.
+    """
+
+    step: float | None = None
+
+    _checks: ClassVar[dict[str, Check]] = {"step": optional(positive)}
+
+    def _cost(self, d: int) -> int:
+        return 2
+
+    def _estimate(self, search: Search, row: Row, n: int, steps: Floats) -> Asking[Slopes]:
+        offsets = search.rng.choice([-1.0, 1.0], (n, len(row))) * (self.step or steps)
+        rows = _kept_inside(search, row, np.vstack([row + offsets, row - offsets]))
+        values = yield from search.observe(rows, blocks=np.tile(np.arange(n), 2))
+        return Slopes(_quotients(values[:n] - values[n:], rows[:n] - rows[n:]), float(values.mean()))
+
+
+def _kept_inside(search: Search, row: Row, rows: Rows) -> Rows:
+    """At a bound or a constraint the difference becomes one-sided."""
+    rows = np.clip(rows, *np.array(search.space._root, dtype=float).T)
+    return np.where(search.space._allowed(rows)[:, None], rows, row)
+
+
+def _quotients(rises: Floats, runs: Floats) -> Floats:
+    return rises / np.where(runs == 0, np.inf, runs)

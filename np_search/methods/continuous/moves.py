@@ -1,0 +1,35 @@
+"""Keeping a single iterate within the space."""
+
+import numpy as np
+
+from np_search.protocol import Search
+from np_search.spaces.domain import Row
+from np_search.spaces.numeric import Numeric
+from rands.arrays import Floats
+from rands.reporting.wording import listed
+
+
+def first_point(search: Search, space: Numeric) -> Row:
+    """The start; or else the centre, if that is feasible."""
+    centre = space._from_unit(np.full((1, len(space._root)), 0.5))
+    return centre[0] if space._start is None and space._allowed(centre)[0] else space._opening(1, search.rng)[0]
+
+
+def toward(space: Numeric, row: Row, target: Floats) -> Row:
+    """The projection of the target onto the bounds; if that is infeasible, a feasible point on the way to it."""
+    for _ in range(12):
+        if space._allowed((target := space._snap(target))[None])[0]:
+            return target
+        target = (row + target) / 2
+    return row
+
+
+def note_bounds(search: Search, space: Numeric) -> None:
+    if search.best is not None:
+        place = space._to_unit(search.best)
+        pressed = np.flatnonzero((np.minimum(place, 1 - place) < 1e-3) & (space._sides > 0))
+        if len(pressed):
+            search.notes.append(
+                f"The search ran to the bound of {listed(space._labels[i] for i in pressed)}. If that bound is only a "
+                "guess, the optimum lies beyond it, or there is none."
+            )

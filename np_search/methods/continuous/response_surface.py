@@ -1,0 +1,137 @@
+"""Sequential response surfaces."""
+
+import itertools
+import warnings
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+
+from np_search.methods.base import Method
+from np_search.methods.continuous.moves import first_point, note_bounds, toward
+from np_search.protocol import Asking, Search, Steps
+from np_search.settings import Check
+from np_search.spaces.domain import Row
+from np_search.spaces.numeric import Numeric
+from rands.arguments import number, probability
+from rands.arrays import Floats
+
+# In half-widths of the region.
+_STRIDES = np.array([0, 0.5, 1, 2, 4])
+_MOST_LINEAR_STAGES = 8
+
+
+@dataclass(frozen=True)
+class ResponseSurface(Method):
+    """Fit planes and follow their slope while it is significant and pays; then fit quadratics and go to their optimum.
+
+    A plane comes from a two-level orthogonal design, and a quadratic from the centre, the axial points and the
+    diagonals of each two axes, by least squares in statsmodels. The region halves once the optimum lies within it and
+    the curvature stands well clear of the noise. It needs real variables.
+
+    Parameters
+    ----------
+    width
+        Half the side of the first region, as a share of the space's.
+    significance
+        The level of the F test that a plane slopes.
+    """
+
+    width: float = 0.1
+    significance: float = 0.05
+
+    _checks: ClassVar[dict[str, Check]] = {
+        "width": partial(number, allowed="above 0 and at most 0.5", accepts=lambda x: 0 < x <= 0.5),
+        "significance": probability,
+    }
+    _prefers_crn: ClassVar[bool] = True
+    _why_no_promise: ClassVar[str] = "a response surface finds a local optimum of its own fit"
+
+    def _steps(self, search: Search) -> Steps:
+        space = self._ordered(search, real=True)
+        row, each = first_point(search, space), search.left // 30
+        try:
+            for _ in range(_MOST_LINEAR_STAGES):
+                if (further := (yield from self._ascend(search, space, row, each))) is None:
+                    break
+                row = further
+            yield from self._refine(search, space, row)
+        finally:
+            note_bounds(search, space)
+
+    def _ascend(self, search: Search, space: Numeric, row: Row, each: int) -> Asking[Row | None]:
+        """The best point along the steepest ascent, if there is one to follow."""
+        from scipy.linalg import hadamard
+
+        design = hadamard(2 ** len(row).bit_length())[:, 1 : len(row) + 1]
+        fit, _, value = yield from _experiment(search, space, row, self.width, design, each, quadratic=False)
+        search.record("plane", row, value)
+        if fit is None or not fit.f_pvalue < self.significance:
+            return None
+        stride = self.width * space._sides * fit.params[1:] / np.abs(fit.params[1:]).max()
+        path = np.array([toward(space, row, row + length * stride) for length in _STRIDES])
+        means = (yield from search.observe(path, max(2, each // len(path)))).mean(axis=1)
+        search.record("ascent", path[means.argmax()], means.max())
+        return path[means.argmax()] if means.argmax() else None
+
+    def _refine(self, search: Search, space: Numeric, row: Row) -> Steps:
+        d, width, axes = len(row), self.width, np.eye(len(row))
+        half = np.array([*axes, *((one + other) / 2**0.5 for one, other in itertools.combinations(axes, 2))])
+        design, is_settled = np.vstack([np.zeros((2, d)), half, -half]), 0
+        while True:
+            # Stages are small while the region travels or narrows, and the last is the largest.
+            size = search.left // (8 if is_settled < 2 else 1)
+            if search.left < 4 * len(design):
+                size = search.left
+            fit, centre, value = yield from _experiment(search, space, row, width, design, size, quadratic=True)
+            if fit is None:
+                return
+            z = _summit(fit.params[1:], d)
+            before, row = row, toward(space, row, centre + width * space._sides * z)
+            search.record("quadratic", row, value)
+            is_within = (np.abs(row - before) <= 0.7 * width * space._sides).all()
+            is_clear = np.abs(fit.params[d + 1 : 2 * d + 1]).min() > 8 * fit.bse[d + 1 : 2 * d + 1].max()
+            width, is_settled = (
+                width / 2 if is_within and is_clear else width,
+                is_settled + 1 if is_within and not is_clear else 0,
+            )
+
+
+def _summit(coefficients: Floats, d: int) -> Floats:
+    """The quadratic is trusted a little beyond its design."""
+    from scipy.optimize import minimize
+
+    scaled = coefficients / (np.abs(coefficients).max() or 1)
+    return minimize(lambda z: -_terms(z[None], True)[0] @ scaled, np.zeros(d), bounds=[(-1.5, 1.5)] * d).x
+
+
+def _terms(z: Floats, quadratic: bool) -> Floats:
+    i, j = np.triu_indices(z.shape[1], 1)
+    return np.column_stack([z, z * z, z[:, i] * z[:, j]]) if quadratic else z
+
+
+def _experiment(
+    search: Search, space: Numeric, row: Row, width: float, design: Floats, size: int, quadratic: bool
+) -> Asking[tuple[Any, Floats, float]]:
+    """The fit, or None if nothing varies; the design's centre, which keeps clear of the bounds; and the mean output."""
+    import statsmodels.api as sm
+
+    reach = width * space._sides
+    centre = np.clip(row, space._low + reach, space._high - reach)
+    rows = np.array([toward(space, row, target) for target in centre + reach * design])
+    values = yield from search.observe(rows, max(2, size // len(rows)))
+    # Each replication number has a level of its own, which takes out what common random numbers share.
+    contrasts = values - values[0]
+    contrasts -= contrasts.mean(axis=0)
+    if not contrasts.any():
+        return None, centre, float(values.mean())
+    terms = _terms((rows - centre) / np.where(reach > 0, reach, 1), quadratic).repeat(values.shape[1], axis=0)
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        model = sm.OLS(contrasts.ravel(), sm.add_constant(terms, has_constant="add"), hasconst=True)
+        model.df_resid = max(1, model.df_resid - (values.shape[1] - 1))
+        fit = model.fit()
+        # The results compute these when first asked, and an exact fit makes them warn.
+        _ = fit.f_pvalue, fit.bse
+    return fit, centre, float(values.mean())
