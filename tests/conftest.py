@@ -26,10 +26,14 @@ class Outcome(NamedTuple):
 
 @pytest.fixture
 def cli(capsys):
-    """Run the command in this process. Text is split at spaces; anything else is one argument."""
+    """Run the command in this process. Text is split at spaces; a list is its arguments, and anything else is one."""
 
     def run(*parts):
-        words = [word for part in parts for word in (part.split() if isinstance(part, str) else [str(part)])]
+        words = [
+            word
+            for part in parts
+            for word in (part.split() if isinstance(part, str) else part if isinstance(part, list) else [str(part)])
+        ]
         with pytest.raises(SystemExit) as exit_:
             main(words)
         return Outcome(exit_.value.code, *capsys.readouterr())

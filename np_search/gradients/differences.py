@@ -22,8 +22,8 @@ class FiniteDifferences(Estimator):
     Parameters
     ----------
     step
-        In the variables' units. By default `gradient` takes 1% of each coordinate (0.01 at zero), and a search 5% of
-        each side, shrinking slowly.
+        In the variables' units. By default `gradient` takes 1% of each coordinate (0.01 within 1e-12 of zero),
+        and a search 5% of each side, shrinking slowly.
     central
         False for one-sided differences.
     """

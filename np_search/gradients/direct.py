@@ -19,6 +19,7 @@ from np_search.spaces.domain import Row
 from rands.arguments import flag, refuse
 from rands.arrays import Floats, Ints
 from rands.running.model import Detailed, Model, as_output
+from rands.running.program import Program
 
 # With fewer replications, derivatives that are all zero could be chance.
 _ENOUGH_TO_TELL = 30
@@ -32,6 +33,8 @@ class _Probe(NamedTuple):
     stand_in: Model | None = None
 
     def __call__(self, model: Model, point: Any, rng: np.random.Generator) -> Any:
+        if isinstance(self.stand_in or model, Program):
+            raise Inapplicable("A direct estimator cannot see into an external program. Use FiniteDifferences.")
         watch = Watch(self.method, len(point), self.swap)
         values = point.values() if isinstance(point, dict) else point
         duals = [Dual(*pair, watch) for pair in zip(values, np.eye(len(point)), strict=True)]
@@ -79,22 +82,27 @@ def _oriented(search: Search, samples: Floats, traces: _Traces) -> Slopes:
     return Slopes(search.sign * samples, search.sign * float(traces.values.mean()))
 
 
+def _along_paths(search: Search, row: Row, n: int, stand_in: Model | None) -> Asking[Slopes]:
+    traces = yield from _fresh(search, row, _Probe("pathwise", None, stand_in), n)
+    if n >= _ENOUGH_TO_TELL and traces.is_steered and np.ptp(traces.values) > 0 and not traces.slopes.any():
+        raise Inapplicable(
+            "IPA gives 0 on every path: the output only jumps as the point moves, so that figure would be biased. "
+            "Use SmoothedPA with a conditional expectation that is continuous, LikelihoodRatio or WeakDerivatives."
+        )
+    return _oriented(search, traces.slopes, traces)
+
+
 @dataclass(frozen=True)
 class IPA(Estimator):
     """Infinitesimal perturbation analysis: differentiate the output along its sample path. One simulation an estimate.
 
     It usually has the least variance. It is unbiased only if, for fixed random numbers, the output is continuous in
-    the point; an output that only jumps is refused, but one that jumps as well as slopes cannot be told apart.
+    the point; given 30 replications an output that only jumps is refused, but one that jumps as well as slopes
+    cannot be told apart.
     """
 
     def _estimate(self, search: Search, row: Row, n: int, steps: Floats) -> Asking[Slopes]:
-        traces = yield from _fresh(search, row, _Probe("pathwise"), n)
-        if n >= _ENOUGH_TO_TELL and traces.is_steered and np.ptp(traces.values) > 0 and not traces.slopes.any():
-            raise Inapplicable(
-                "IPA gives 0 on every path: the output only jumps as the point moves, so that figure would be biased. "
-                "Use SmoothedPA, LikelihoodRatio or WeakDerivatives."
-            )
-        return _oriented(search, traces.slopes, traces)
+        return _along_paths(search, row, n, None)
 
 
 @dataclass(frozen=True)
@@ -115,8 +123,7 @@ class SmoothedPA(Estimator):
             refuse("conditional", self.conditional, "a function of (point, rng)")
 
     def _estimate(self, search: Search, row: Row, n: int, steps: Floats) -> Asking[Slopes]:
-        traces = yield from _fresh(search, row, _Probe("pathwise", None, self.conditional), n)
-        return _oriented(search, traces.slopes, traces)
+        return _along_paths(search, row, n, self.conditional)
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ def _comparison(compare: Callable[[float, float], bool]) -> Any:
         if not isinstance(theirs := other.value if type(other) is Dual else other, int | float | np.number):
             return NotImplemented
         if math.isfinite(theirs):
-            self.tape.witness += self.value - theirs
+            self.tape.witness += abs(self.value - theirs)
         return compare(self.value, float(theirs))
 
     return method
@@ -60,8 +60,8 @@ def _power(base: float, exponent: float) -> tuple[float, float, float]:
 def _refuse_conversion(self: "Dual", *others: Any) -> NoReturn:
     raise Inapplicable(
         "The model turns a number that depends on the point into a plain one, which would lose its derivative. Leave "
-        "out float(), int() and rounding, use np.exp and its like in place of math's, and keep such numbers in lists "
-        "or arrays of objects. Or use FiniteDifferences, which asks nothing of the model."
+        "out float(), int(), rounding and caches, use np.exp and its like in place of math's, and keep such numbers "
+        "in lists or arrays of objects. Or use FiniteDifferences, which asks nothing of the model."
     )
 
 
@@ -92,13 +92,10 @@ class Dual:
         _function(math.atan, lambda x: 1 / (1 + x * x)),
     )
     __float__ = __int__ = __round__ = __floor__ = __ceil__ = __trunc__ = rint = _refuse_conversion
-    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = _refuse_conversion
+    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __hash__ = _refuse_conversion
 
     def __bool__(self) -> bool:
         return bool(self != 0)
-
-    def __hash__(self) -> int:
-        return hash(self.value)
 
     def __format__(self, spec: str) -> str:
         return format(self.value, spec)

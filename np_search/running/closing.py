@@ -18,6 +18,7 @@ from rands.procedures.budgeted.multiple_comparisons import MultipleComparisons
 from rands.protocol.guarantee import Guarantee, no_guarantee
 from rands.protocol.procedure import Procedure
 from rands.reporting.result import Result
+from rands.running.run import Run
 
 _SHARE_FOR_THE_ESTIMATE = 0.4
 _FEWEST_EACH = 3
@@ -68,6 +69,20 @@ class Closing(Settings):
         """An interval takes two replications."""
         return reserve if (reserve := int(self.share * budget)) >= 2 else 0
 
+    def _start(self, search: Search, k: int, budget: int | None, is_trusted: bool, crn: bool | None) -> Run:
+        """A procedure of the user's shares random numbers only if asked to."""
+        if self.procedure:
+            return search.start(
+                self.procedure, k, bool(crn) and Assumes.INDEPENDENCE not in assumptions(self.procedure), budget
+            )
+        own = MultipleComparisons(budget or _AMPLE * k, self.confidence, 0 if is_trusted else None)
+        return search.start(own, k, crn is not False)
+
+    def _rehearse(self, search: Search, crn: bool | None) -> None:
+        """Settings that do not suit the candidates are refused now, and not once the search is spent."""
+        if self.procedure and self.candidates > 1:
+            self._start(replace(search, rng=np.random.default_rng(0)), self.candidates, None, False, crn).next_request()
+
     def _steps(
         self, search: Search, reserve: int | None, others: Iterable[Row], is_trusted: bool, crn: bool | None
     ) -> Asking[Verdict]:
@@ -80,11 +95,8 @@ class Closing(Settings):
         rows = _shortlist(search, others, most)
         best, selection, guarantee = rows[0], None, no_guarantee("the closing selection had only one candidate")
         if len(rows) > 1:
-            chosen = self.procedure or MultipleComparisons(budget or _AMPLE, self.confidence, 0 if is_trusted else None)
-            common = (
-                crn is not False and Assumes.INDEPENDENCE not in assumptions(chosen) and (crn or not self.procedure)
-            )
-            yield from search.select(run := search.start(chosen, len(rows), bool(common), budget), rows)
+            run = self._start(search, len(rows), budget, is_trusted, crn)
+            yield from search.select(run, rows)
             selection = run.result(search.space._points(rows))
             best, guarantee = rows[selection._best], _among(selection.guarantee, len(rows))
         if reserve is not None and self.procedure is None:

@@ -103,9 +103,6 @@ class Evaluator:
 
 
 def point_text(point: Any) -> str:
-    """The same in every process, which the order of a set is not."""
-    return (
-        repr(point)
-        if isinstance(point, tuple | int | float) and "{" not in repr(point)
-        else json.dumps(described(point))
-    )
+    """The same in every process, which the order of a set and the address of an object are not."""
+    text = repr(point)
+    return json.dumps(described(point)) if "{" in text or " at 0x" in text else text

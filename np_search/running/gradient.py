@@ -110,7 +110,9 @@ def gradient(
         state = Search(space, Streams(sitting.seed, "gradient")(0, 0), 1.0, crn, None, sitting.simulator.is_vectorized)
         evaluator = Evaluator(state, sitting.simulator)
         try:
-            slopes = evaluator.drive(estimator._estimate(state, row, n, 0.01 * np.where(row == 0, 1, np.abs(row))))
+            slopes = evaluator.drive(
+                estimator._estimate(state, row, n, 0.01 * np.where(np.abs(row) < 1e-12, 1, np.abs(row)))
+            )
         except Failure as failure:
             raise failure.error(*evaluator.name(failure.position), sitting.seed) from failure.__cause__
     assert slopes is not None

@@ -82,6 +82,8 @@ def search(
         common, own = method._prefers_crn if crn is None else crn, budget and budget - (reserve or 0)
         state = Search(domain, rng, sign, common, own, simulator.is_vectorized)
         evaluator, verdict = Evaluator(state, simulator), None
+        if ending:
+            ending._rehearse(state, crn)
         if simulator.bar:
             simulator.bar.expect(budget)
         try:

@@ -1,10 +1,15 @@
 """Settings as JSON that is the same in every process, so that a journal can tell its own run from another."""
 
 import dataclasses
+import enum
 import functools
 import hashlib
+import inspect
 import json
+import numbers
+import os
 import re
+import types
 from collections.abc import Mapping, Set
 from typing import Any
 
@@ -15,11 +20,13 @@ _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 
 
 def described(value: Any, depth: int = 0) -> Any:
-    """A function is known by its name alone, and another object by its class and public attributes."""
+    """A function is known by its name and what it closes over; another object by its class and attributes."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if value is None or type(value) in (bool, int, float, str):
         return value
+    if isinstance(value, numbers.Number | enum.Enum | os.PathLike):
+        return repr(value)
     inner = functools.partial(described, depth=depth + 1)
     if depth > _DEEPEST:
         return type(value).__name__
@@ -31,6 +38,10 @@ def described(value: Any, depth: int = 0) -> Any:
         return sorted(map(inner, value), key=json.dumps)
     if isinstance(value, functools.partial):
         return inner([value.func, value.args, value.keywords])
+    if isinstance(value, types.MethodType):
+        return inner([value.__func__, value.__self__])
+    if isinstance(value, types.FunctionType):
+        return inner([value.__name__, value.__defaults__, inspect.getclosurevars(value).nonlocals])
     if hasattr(value, "__qualname__"):
         return value.__name__
     if hasattr(value, "to_dict"):
@@ -38,7 +49,10 @@ def described(value: Any, depth: int = 0) -> Any:
     if dataclasses.is_dataclass(value):
         fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     else:
-        fields = {name: item for name, item in getattr(value, "__dict__", {}).items() if not name.startswith("_")}
+        slots = {name: getattr(value, name, None) for name in getattr(value, "__slots__", ())}
+        fields = slots | dict(getattr(value, "__dict__", {}))
+        # Beside public attributes, private ones are likely to be caches.
+        fields = {name: item for name, item in fields.items() if not name.startswith("_")} or fields
     if fields or dataclasses.is_dataclass(value):
         return {"class": type(value).__name__} | inner(fields)
     return _ADDRESS.sub("", repr(value))

@@ -61,9 +61,12 @@ class Journal:
         if difference := first_difference(recorded, given):
             name, was, now = difference
             detail = f"its {name} is {reprlib.repr(was)}, and this run's {reprlib.repr(now)}"
+            detail = {"systems": "its systems differ, or the model has changed them", "space": "its space differs"}.get(
+                name, detail
+            )
             raise InputError(
-                f"{self.label} is the journal of another run: {'its systems differ' if name == 'systems' else detail}. "
-                "It was left as it is. Repeat that run's settings, or name another journal."
+                f"{self.label} is the journal of another run: {detail}. It was left as it is. Repeat that run's "
+                "settings, or name another journal."
             )
 
     def ids(self, names: Sequence[str]) -> Ints:

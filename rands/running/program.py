@@ -112,6 +112,6 @@ def _end_of(file: IO[bytes]) -> str:
 def _last_number(text: str) -> float | None:
     """None also if digits follow it: with 3,5 or 12ms at the end, an earlier number is hardly the result."""
     matches = list(_NUMBER.finditer(text))
-    if not matches or re.search(r"(?<![^\s=:(])[-+]?\.?\d", text[matches[-1].end() :]):
+    if not matches or re.search(r"(?<!\w)\d", text[matches[-1].end() :]):
         return None
     return float(matches[-1][0].lower().replace("d", "e"))

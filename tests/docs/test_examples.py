@@ -3,6 +3,7 @@
 import doctest
 import re
 import runpy
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +11,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import np_search
 import rands
+import theory
+from rands.cli.app import build
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -24,6 +28,7 @@ def blocks(page, language):
 @pytest.fixture(autouse=True)
 def at_the_root(monkeypatch):
     monkeypatch.chdir(ROOT)
+    monkeypatch.setattr(sys, "path", list(sys.path))
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name)
@@ -39,9 +44,16 @@ def test_python_examples(page):
 )
 def test_commands(cli, example):
     command, shown = example.split("\n", 1)
-    status, out, _ = cli(command)
+    status, out, _ = cli(shlex.split(command))
     assert status == 0
     assert doctest.OutputChecker().check_output(shown, out, FLAGS), out
+
+
+def test_the_references_list_every_public_name_and_command():
+    listed = re.findall(r"::: (\S+)", (ROOT / "docs/api.md").read_text(encoding="utf-8"))
+    assert sorted(listed) == sorted(f"{p.__name__}.{name}" for p in (rands, np_search, theory) for name in p.__all__)
+    commands = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
+    assert [command.name for command in build().registered_commands if f"`{command.name}`" not in commands] == []
 
 
 def test_links_lead_somewhere():

@@ -69,3 +69,17 @@ def test_without_a_budget_there_is_a_closing_selection_only_if_asked_for():
         search(bowl, BOWL, method, goal="min", seed=1, closing=Closing(procedure=rands.KN(0.3))).guarantee.kind
         == "proven"
     )
+
+
+def test_a_procedure_that_cannot_serve_is_refused_before_the_search():
+    with pytest.raises(rands.InputError, match="budget must be at least 10"):
+        search(
+            lambda x, rng: 1 / 0, BOWL, goal="min", budget=999, closing=Closing(procedure=rands.MultipleComparisons(8))
+        )
+
+
+def test_identical_outputs_promise_nothing():
+    assert (
+        rands.analyze({"a": [0, 0, 0], "b": [0, 0, 0]}, rands.MultipleComparisons(6), goal="max").guarantee.kind
+        == "none"
+    )

@@ -1,5 +1,6 @@
 """Each entry of the table of derivatives against a known expectation, and each estimator on the M/M/1 queue."""
 
+import functools
 import math
 
 import numpy as np
@@ -164,6 +165,9 @@ def test_derivatives_pass_through_arithmetic():
         (lambda x, rng: rng.random() < x[0], LikelihoodRatio(), r"rng.binomial\(1, p\)"),
         (lambda x, rng: rng.random() < x[0], WeakDerivatives(), "compared with something random"),
         (rands.vectorized(lambda x, rng: x[:, 0]), IPA(), "cannot be vectorized"),
+        (lambda x, rng: int((a := x[0] + rng.normal()) > 0.5) - int(1 - a > 0.5), LikelihoodRatio(), "compared with"),
+        (lambda x, rng: functools.cache(abs)(x[0]), IPA(), "caches"),
+        (late, SmoothedPA(late), "gives 0 on every path"),
         (min, IPA, "estimator must"),
     ],
 )

@@ -10,7 +10,7 @@ from scipy import special
 from rands.arguments import whole
 from rands.procedures.base import Assumes
 from rands.procedures.budgeted.base import Budgeted
-from rands.protocol.guarantee import NORMAL, within_delta
+from rands.protocol.guarantee import NORMAL, no_guarantee, within_delta
 from rands.protocol.procedure import Decision, Steps
 from rands.protocol.sample import Block, Sample
 
@@ -68,6 +68,8 @@ class MultipleComparisons(Budgeted):
             return float(np.max(leads.means + side * t * np.sqrt(leads.variances / n)))
 
         best = self.favourite if self.favourite is not None and limits(self.favourite, -1) <= 0 else sample.leader
+        if (values == values[best]).all(axis=1).sum() > 1:
+            return Decision(best, no_guarantee("a rival gave the very same outputs, as systems with rare events can"))
         return Decision(best, within_delta(_rounded_up(limits(best, 1)), self.confidence, NORMAL))
 
 

@@ -29,6 +29,10 @@ class Crew(Protocol):
 
     def send(self, seat: int, calls: list[Call], with_model: bool) -> Future[Reply | None]: ...
 
+    def is_queued(self, future: Future[Reply | None]) -> bool:
+        """Whether the task is known to be waiting behind other work."""
+        ...
+
     def replace(self, seat: int) -> bool:
         """End whatever the seat is doing; False if that is beyond this crew."""
         ...
@@ -69,6 +73,9 @@ class _Processes:
             executor = loky.ProcessPoolExecutor(1, initializer=enlist, initargs=(os.getpid(),), env=ONE_THREAD)
             self._seats[seat], with_model = (executor, executor.submit(os.getpid)), True
         return self._seats[seat][0].submit(work, "", self._model if with_model else None, calls)
+
+    def is_queued(self, future: Future[Reply | None]) -> bool:
+        return False
 
     def replace(self, seat: int) -> bool:
         if seat in self._seats:
@@ -114,6 +121,10 @@ class _Borrowed:
             model = self._model if with_model or seat not in self._futures else None
             self._futures[seat] = self._executor.submit(work, self._token, model, calls)
         return self._futures[seat]
+
+    def is_queued(self, future: Future[Reply | None]) -> bool:
+        """Dask's futures do not say when they start."""
+        return self._client is None and not future.running() and not future.done()
 
     def replace(self, seat: int) -> bool:
         return False

@@ -99,12 +99,13 @@ class Dispatcher:
         self._busy[future] = seat, task
 
     def _wait(self) -> None:
-        deadline = min((task.deadline for _, task in self._busy.values()), default=math.inf)
-        patience = None if deadline == math.inf else max(0, deadline - time.monotonic())
+        patience = None if self._timeout is None else min(self._timeout / 10, 1)
         for future in wait(self._busy, patience, FIRST_COMPLETED).done:
             self._receive(future, *self._busy.pop(future))
         for future, (seat, task) in list(self._busy.items()):
-            if task.deadline <= time.monotonic() and not future.done():
+            if self._timeout and task.calls and self._crew.is_queued(future):
+                task.deadline = time.monotonic() + self._timeout
+            elif task.deadline <= time.monotonic() and not future.done():
                 del self._busy[future]
                 self._crew.replace(seat)
                 self._end(task, 0, Fault(f"did not finish within the timeout of {self._timeout:g} s"))

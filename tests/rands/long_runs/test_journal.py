@@ -224,3 +224,33 @@ def test_a_full_disk_stops_the_run_and_loses_nothing_that_was_recorded(tmp_path)
     assert "SimulationError: Cannot write the journal" in run.popen.communicate()[1]
     assert 10 < len(rands.read_journal(tmp_path / "run.db")) == run.calls - 1
     assert Process(tmp_path, "select", 1).popen.communicate()[0] == f"{uninterrupted('select')}\n"
+
+
+class Hidden:
+    def __init__(self, mean):
+        self._mean = mean
+
+    def __call__(self):
+        return self._mean
+
+
+@pytest.mark.parametrize(
+    "make", [Hidden, lambda mean: lambda: mean, lambda mean: Hidden(mean).__call__], ids=["object", "closure", "method"]
+)
+def test_systems_are_told_apart_by_what_they_hold(tmp_path, make):
+    def run(a, b):
+        return select(lambda system, rng: system(), tmp_path / "run.db", systems={"a": make(a), "b": make(b)}).best
+
+    assert run(0, 9) == run(0, 9) == "b"
+    with pytest.raises(rands.InputError, match="its systems differ"):
+        run(9, 0)
+
+
+def test_a_search_among_plain_objects_resumes_with_new_ones(tmp_path):
+    spaces = [np_search.Permutations([Hidden(mean) for mean in range(4)]) for _ in range(2)]
+    models = [Model(cost=lambda order: order[0]()), Model(0)]
+    first, again = (
+        np_search.search(m, s, goal="min", budget=99, journal=tmp_path / "run.db")
+        for m, s in zip(models, spaces, strict=True)
+    )
+    assert first.estimate == again.estimate

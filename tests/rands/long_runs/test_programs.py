@@ -31,9 +31,7 @@ def script(tmp_path, monkeypatch):
 
 
 def run(cli, template, flags=""):
-    # Only text is split at spaces, so the template goes as another kind of object.
-    whole = type("Whole", (), {"__str__": lambda self: template})()
-    return cli("run", whole, "systems.csv --goal max --delta 1 --n0 3 --seed 1", flags)
+    return cli("run", [template], "systems.csv --goal max --delta 1 --n0 3 --seed 1", flags)
 
 
 @pytest.mark.parametrize(
@@ -50,6 +48,8 @@ def run(cli, template, flags=""):
         ("4 3,5", None),
         ("4 then 12ms", None),
         ("4 nan", None),
+        ("run 7 cost $12.5k", None),
+        ("run 7: [3,5]", None),
         ("nothing", None),
     ],
 )

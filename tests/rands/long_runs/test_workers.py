@@ -193,3 +193,9 @@ def test_the_bar_shows_survivors_and_replications(capsys):
     shown = capsys.readouterr().err
     assert f"{result.replications}/{result.replications}" in shown
     assert f"{(result.counts > 20).sum()} survivors" in shown
+
+
+def test_waiting_in_an_executors_queue_does_not_count_toward_the_timeout():
+    with ThreadPoolExecutor(1) as executor:
+        executor.submit(time.sleep, 1.5)
+        assert rands.select(jittery, MEANS, rands.Rinott(9), goal="max", executor=executor, timeout=1).finished

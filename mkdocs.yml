@@ -1,0 +1,31 @@
+site_name: rands
+strict: true
+theme: {name: readthedocs, highlightjs: false}
+hooks: [docs/hooks.py]
+exclude_docs: |
+  /*.py
+validation: {anchors: warn, omitted_files: warn, unrecognized_links: warn}
+markdown_extensions: [tables, fenced_code]
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            docstring_options: {warnings: false}
+            docstring_section_style: list
+            heading_level: 3
+            show_root_heading: true
+            show_source: false
+            show_bases: false
+            show_if_no_docstring: false
+            merge_init_into_class: true
+            filters: ["!^_"]
+nav:
+  - Home: index.md
+  - tutorial.md
+  - Selection: [selecting.md, files.md, choosing.md, procedures.md]
+  - Search: [searching.md, methods.md, gradients.md, convergence.md]
+  - long-runs.md
+  - Reference: [commands.md, api.md, figures.md, developing.md]
