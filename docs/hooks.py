@@ -2,7 +2,6 @@
 
 import contextlib
 import io
-import re
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,7 @@ from rands.cli.app import build, main
 
 def on_files(files: Any, config: Any) -> None:
     readme = (Path(__file__).parents[1] / "README.md").read_text(encoding="utf-8")
-    files.append(File.generated(config, "index.md", content=re.sub(r'(\]\(|src=")docs/', r"\1", readme)))
+    files.append(File.generated(config, "index.md", content=readme.replace("](docs/", "](")))
 
 
 def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:

@@ -3,6 +3,8 @@
 from os import PathLike
 from typing import Any
 
+import numpy as np
+
 from np_search.methods.adaptive.adaptive import Adaptive
 from np_search.methods.base import Method
 from np_search.protocol import Search
@@ -16,6 +18,7 @@ from rands.errors import InputError
 from rands.protocol.sample import MOST_REPLICATIONS
 from rands.running.fingerprint import digest
 from rands.running.model import Model
+from rands.running.program import Program
 from rands.running.sitting import STOPS, Sitting
 from rands.running.streams import Streams
 
@@ -72,6 +75,8 @@ def search(
         raise InputError("This search never ends by itself: give a budget, the most replications to run.")
     budget = None if budget is None else whole("budget", budget, 1, MOST_REPLICATIONS)
     crn = None if crn is None else flag("crn", crn)
+    if isinstance(simulate, Program):
+        simulate._check(domain._points(domain._draw(domain._root, 1, np.random.default_rng(0))))
     ending = _ending(closing, budget)
     reserve = None if budget is None else ending._reserve(budget) if ending else 0
     with Sitting(simulate, open_to_probes, seed, progress, workers, executor, timeout) as sitting:

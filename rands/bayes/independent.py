@@ -15,7 +15,7 @@ from numpy.polynomial import legendre
 from scipy import special
 
 from rands.arrays import Flags, Floats
-from rands.bayes import student
+from rands.constants import student
 
 ERROR = 1e-6
 _PANEL_ERROR = 2e-9

@@ -1,12 +1,12 @@
 """Dudewicz and Dalal's constant."""
 
-import math
 from functools import lru_cache
 
 import numpy as np
 from scipy import special
 
 from rands.constants.rinott import rinott_h
+from rands.constants.student import log_density
 
 
 @lru_cache(maxsize=256)
@@ -21,7 +21,7 @@ def dudewicz_dalal_h(k: int, n0: int, pcs: float) -> float:
         def integrand(u: np.ndarray) -> np.ndarray:
             # t = sinh(u) reaches the heaviest tails within a short range of u.
             t = np.sinh(u)
-            density = special.poch(df / 2, 0.5) / math.sqrt(df * math.pi) * (1 + t * t / df) ** (-(df + 1) / 2)
+            density = np.exp(log_density(t, np.array(df)))
             with np.errstate(divide="ignore"):
                 return -np.expm1((k - 1) * np.log1p(-special.stdtr(df, -t - h))) * density * np.cosh(u)
 

@@ -45,7 +45,7 @@ class Run:
         self._counts_at_request = self.sample.counts
         self._sized = np.zeros(k, dtype=np.int64)
         self._most_asked = np.zeros(k, dtype=np.int64)
-        self._takes_all = self._cut = False
+        self._cut = False
 
     @property
     def asked(self) -> float:
@@ -60,7 +60,7 @@ class Run:
     @property
     def had_surplus(self) -> bool:
         """Whether the sample holds more than a procedure that works in stages asked for."""
-        return self._takes_all and bool((self.sample.counts > self._most_asked).any())
+        return bool(self._most_asked.any() and (self.sample.counts > self._most_asked).any())
 
     @property
     def knows_its_total(self) -> bool:
@@ -81,7 +81,6 @@ class Run:
         self._stage += 1
         self._request, self._counts_at_request = request, self.sample.counts[request.systems]
         if request.is_minimum:
-            self._takes_all = True
             self._most_asked[request.systems] = totals = self._counts_at_request + request.counts
             self._sized[request.systems] = totals * (self._stage > 1)
         if self.sample.total + request.size > self._limit and (self._budget or np.inf) > self._limit:

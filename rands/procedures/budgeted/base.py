@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from rands.arguments import refuse
 from rands.bayes.posterior import Posterior
-from rands.procedures.base import Shipped
+from rands.procedures.base import Assumes, Shipped
 from rands.protocol.guarantee import no_guarantee
 from rands.protocol.procedure import Decision, Steps
 from rands.protocol.sample import Request, Sample
@@ -21,7 +21,9 @@ class Budgeted(Shipped):
     _economy: ClassVar[str] = "Lower the procedure's budget"
 
     def _posterior(self, sample: Sample) -> Posterior | None:
-        return None if sample.crn and sample.counts.min() < sample.counts.max() else Posterior(sample, None)
+        """None where the procedure compares by its own rule, or where common random numbers are unpaired."""
+        is_unpaired = sample.crn and sample.counts.min() < sample.counts.max()
+        return None if is_unpaired or Assumes.PAIRING in self._assumes else Posterior(sample, None)
 
     def _afford(self, least: int, what: str) -> None:
         if self.budget < least:

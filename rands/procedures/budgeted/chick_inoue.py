@@ -6,7 +6,7 @@ import numpy as np
 
 from rands.arguments import whole
 from rands.arrays import Flags, Floats
-from rands.bayes import student
+from rands.constants import student
 from rands.procedures.allocation import apportion
 from rands.procedures.budgeted.base import Budgeted
 from rands.protocol.procedure import Steps

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rands.arguments import whole
-from rands.bayes import student
+from rands.constants import student
 from rands.procedures.budgeted.base import Budgeted
 from rands.protocol.procedure import Steps
 from rands.protocol.sample import Request, Sample

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rands.bayes.posterior import Posterior
 from rands.procedures.base import Assumes
 from rands.procedures.budgeted.base import Budgeted
 from rands.protocol.procedure import Steps
@@ -26,9 +25,6 @@ class SequentialHalving(Budgeted):
     @property
     def _assumes(self) -> Assumes:
         return Assumes.PAIRING
-
-    def _posterior(self, sample: Sample) -> Posterior | None:
-        return None
 
     def steps(self, sample: Sample) -> Steps:
         rounds, done = (sample.k - 1).bit_length(), 0

@@ -7,7 +7,6 @@ from typing import ClassVar
 import numpy as np
 
 from rands.arguments import number
-from rands.bayes.posterior import Posterior
 from rands.procedures.base import Assumes
 from rands.procedures.budgeted.base import Budgeted
 from rands.protocol.procedure import Steps
@@ -50,9 +49,6 @@ class BudgetKnockout(Budgeted):
     @property
     def _assumes(self) -> Assumes:
         return Assumes.PAIRING
-
-    def _posterior(self, sample: Sample) -> Posterior | None:
-        return None
 
     def steps(self, sample: Sample) -> Steps:
         rounds = np.arange(1, (sample.k - 1).bit_length() + 1)

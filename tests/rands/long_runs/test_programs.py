@@ -83,6 +83,8 @@ def test_seeds_fit_in_31_bits_and_are_shared_only_under_common_random_numbers(cr
 def test_a_program_can_be_searched():
     found = np_search.search(rands.Program("echo {seed} {0}"), np_search.Grid([(2, 9)]), goal="max", budget=80)
     assert found.best == (9,)
+    with pytest.raises(rands.InputError, match=r"has \{1\}"):
+        np_search.search(rands.Program("echo {seed} {1}"), np_search.Grid([(2, 9)]), goal="max", budget=80)
 
 
 def test_the_command_chooses_and_resumes(cli, script, tmp_path):
@@ -140,6 +142,14 @@ def test_a_bad_template_is_refused_before_anything_runs(cli, script, template, n
         ("Name,zip,on\n1,007,true\n2,10,False\n", {"1": ["1", "007", True], "2": ["2", "10", False]}),
         ("rule\nfifo\nlifo\n", {"rule=fifo": ["fifo"], "rule=lifo": ["lifo"]}),
         ("name,n\na,1\nb,\n", "Row 3, column 'n' is empty"),
+        (
+            "name,n\na,1\nb,inf\nc,auto\nd,2\ne,3\n",
+            {"a": ["a", 1], "b": ["b", np.inf], "c": ["c", "auto"], "d": ["d", 2], "e": ["e", 3]},
+        ),
+        ("name,n\na,1\nb,2\nTotal,3\n", "looks like a summary"),
+        ("name,n\nmin,1\nmean,5\nmax,9\n", {"min": ["min", 1], "mean": ["mean", 5], "max": ["max", 9]}),
+        ("name,n\na,1\nb,#DIV/0!\n", "where the rest of the column has numbers"),
+        ("name,n\n", "lists no systems"),
         ("name,n\na,1\na,2\n", "listed twice"),
         ("1,2.5\n3,4.5\n", "needs a header row"),
     ],

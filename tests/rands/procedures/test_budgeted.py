@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import rands
-from rands.bayes.student import log_excess
+from rands.constants.student import log_excess
 
 
 def with_moments(means, deviations, n):
