@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from rands.running.journal import Journal
     from rands.running.workers.dispatcher import Dispatcher
 
+# Sending a task costs a millisecond or two; but a crash loses the task in hand.
+_SECONDS_A_TASK, _SECONDS_A_JOURNALED_TASK = 0.1, 0.03
+
 
 @dataclass
 class Failure(Exception):
@@ -53,7 +56,9 @@ class Simulator:
 
         crew = crew_for(self._caller, workers, executor)
         stack.callback(crew.dismiss)
-        self._dispatcher = Dispatcher(crew, timeout, self._recall, self._keep)
+        self._dispatcher = Dispatcher(
+            crew, _SECONDS_A_JOURNALED_TASK if self.journal else _SECONDS_A_TASK, timeout, self._recall, self._keep
+        )
 
     def batch(self, arguments: Any, lanes: Ints, numbers: Ints, common: bool) -> Batch:
         return Batch(arguments, lanes, numbers, common, self.is_vectorized)

@@ -14,8 +14,6 @@ from rands.running.workers.crews import Crew
 from rands.running.workers.lookahead import Lookahead
 from rands.running.workers.worker import Reply
 
-# Sending a task costs about a millisecond, and a crash loses the task in hand.
-_SECONDS_A_TASK = 0.03
 _ATTEMPTS = 3
 
 
@@ -34,6 +32,7 @@ class Dispatcher:
     def __init__(
         self,
         crew: Crew,
+        seconds_a_task: float,
         timeout: float | None,
         recall: Callable[[Batch], Sequence[int]],
         keep: Callable[[Batch, Sequence[int], list[Any]], None],
@@ -41,7 +40,7 @@ class Dispatcher:
         self._crew, self._timeout, self._recall, self._keep = crew, timeout, recall, keep
         self._busy: dict[Future[Reply | None], tuple[int, _Task]] = {}
         self._lookahead = Lookahead()
-        self._chunk = 1
+        self._seconds_a_task, self._chunk = seconds_a_task, 1
         self._batch: Batch
         self._unsent: deque[int] = deque()
         self._retries: deque[_Task] = deque()
@@ -122,7 +121,7 @@ class Dispatcher:
             return
         self._keep(task.batch, task.calls, reply.answers)
         if reply.answers and not self._timeout:
-            fitting = _SECONDS_A_TASK * len(reply.answers) / max(reply.seconds, 1e-9)
+            fitting = self._seconds_a_task * len(reply.answers) / max(reply.seconds, 1e-9)
             self._chunk = max(1, min(round(fitting), 4 * self._chunk))
         self._end(task, len(reply.answers), reply.fault)
 
