@@ -1,6 +1,6 @@
 """The default method on problems with known answers, and the time that each method takes for itself.
 
-python tests/benchmarks/searching.py quality|queue|surfaces|scaling
+python tests/benchmarks/searching.py quality|queue|surfaces|variances|scaling
 
 FIRST_SEED and RUNS in the environment choose other runs for queue and surfaces.
 """
@@ -91,6 +91,24 @@ def surfaces():
     print(markdown_table(["mean true gap", *names], rows))
 
 
+def variances():
+    """Of one estimate of the M/M/1 queue's derivative at θ = 0.3."""
+    estimators = {
+        "IPA": np_search.IPA(),
+        "likelihood ratio, textbook": np_search.LikelihoodRatio(baseline=False),
+        "with its baseline": np_search.LikelihoodRatio(),
+        "weak derivatives": np_search.WeakDerivatives(),
+    }
+    lengths, rows = (10, 100, 1000), []
+    for name, estimator in estimators.items():
+        found = (
+            np_search.gradient(np_search.mm1(customers=n).simulate, [0.3], estimator, replications=500, seed=1)
+            for n in lengths
+        )
+        rows.append([name, *(f"{float(f'{500 * slope.standard_error[0] ** 2:.2g}'):,g}" for slope in found)])
+    print(markdown_table(["customers", *map(str, lengths)], rows))
+
+
 def scaling():
     bowl = rands.vectorized(lambda x, rng: ((x - 0.3) ** 2).sum(axis=1) + rng.normal(size=len(x)))
     endless = {"pspo": {"patience": 10**9}, "nested-partitions": {"points": 30}}
@@ -107,4 +125,6 @@ def scaling():
 
 
 if __name__ == "__main__":
-    {"quality": quality, "queue": queue, "surfaces": surfaces, "scaling": scaling}[sys.argv[1]]()
+    {"quality": quality, "queue": queue, "surfaces": surfaces, "variances": variances, "scaling": scaling}[
+        sys.argv[1]
+    ]()

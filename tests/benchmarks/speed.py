@@ -86,7 +86,12 @@ def start_up():
     def importing(module):
         return lambda _: subprocess.run([sys.executable, "-c", f"import {module}"], check=True)
 
-    race("loading rands.select, against import scipy.special", importing("rands; rands.select"), importing("scipy.special"), 9)
+    race(
+        "loading rands.select, against import scipy.special",
+        importing("rands; rands.select"),
+        importing("scipy.special"),
+        9,
+    )
 
 
 def recommendation():

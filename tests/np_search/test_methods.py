@@ -162,3 +162,10 @@ def test_the_default_solves_a_tour_of_twelve_towns_on_a_circle():
     )
     found = search(length, np_search.Permutations(range(12)), goal="min", budget=6000, crn=False, seed=1)
     assert set(np.diff(found.best) % 12) in ({1}, {11})
+
+
+def test_in_many_real_dimensions_the_default_begins_with_spsa():
+    model = lambda x, rng: np.square(np.array(x) - 1.5).sum() + rng.normal()  # noqa: E731
+    found = search(model, Box([(-5, 5)] * 20), goal="min", budget=2000, seed=1)
+    assert [found.history[0].move, found.history[-1].move] == ["step", "climb"]
+    assert np.square(np.array(found.best) - 1.5).sum() < 0.5

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -10,8 +11,10 @@ import numpy as np
 from np_search.methods.adaptive.climber import Climber
 from np_search.methods.adaptive.cloud import Cloud
 from np_search.methods.adaptive.evolution import evolve
+from np_search.methods.adaptive.quadratic import MOST_CROSSED_AXES
 from np_search.methods.adaptive.survey import Survey, survey
 from np_search.methods.base import Method
+from np_search.methods.continuous.approximation import SPSA
 from np_search.protocol import Asking, Search, Steps
 from np_search.spaces.domain import Row
 from np_search.spaces.numeric import Numeric
@@ -19,6 +22,7 @@ from rands.arrays import Flags
 
 # Shares of what is left of the budget.
 _FOR_CATEGORIES = 0.5
+_FOR_SPSA = 0.7
 _FOR_THE_HEATS = 0.4
 _ITERATIONS = 30
 _ITERATIONS_A_HEAT = 6
@@ -42,7 +46,9 @@ class Adaptive(Method):
         if not isinstance(space, Numeric) or not (axes := _ordered_axes(space)).any() or search.left < 20:
             yield from evolve(search, search.left)
             return
-        if (axes == (space._low < space._high)).all():
+        if axes.sum() > MOST_CROSSED_AXES and not space._whole.any():
+            found = yield from _approach(search, axes)
+        elif (axes == (space._low < space._high)).all():
             found = yield from survey(search, space, axes)
         else:
             ranked = yield from evolve(search, int(_FOR_CATEGORIES * search.left))
@@ -61,6 +67,18 @@ class Adaptive(Method):
             size = max(climber.usual_batch, int(search.left * weights[0] / weights.sum()))
             yield from climber.climb(size if search.left - size >= climber.usual_batch else search.left)
             search.record("climb", climber.cloud.row, climber.value)
+
+
+def _approach(search: Search, axes: Flags) -> Asking[Survey]:
+    """In many dimensions SPSA nears the summit sooner than models can; a climber then sorts out uneven scales."""
+    end = search.spent + _FOR_SPSA * search.left
+    with closing(SPSA()._steps(search)) as steps:
+        asked = next(steps)
+        while search.spent < end or search.best is None:
+            asked = steps.send((yield asked))
+    # What SPSA made of its own ending no longer applies.
+    search.notes, search.diverged = [], False
+    return Survey([(search.best, np.full(axes.sum(), 0.05))], [])
 
 
 def _ordered_axes(space: Numeric) -> Flags:

@@ -42,7 +42,7 @@ class Dispatcher:
         self._lookahead = Lookahead()
         self._seconds_a_task, self._chunk = seconds_a_task, 1
         self._batch: Batch
-        self._unsent: deque[int] = deque()
+        self._unsent: list[int] = []
         self._retries: deque[_Task] = deque()
         self._stopped: tuple[int, Fault] | None = None
 
@@ -51,11 +51,12 @@ class Dispatcher:
         self._batch, awaited = batch, list(calls)
         while True:
             awaited, unstarted = self._lookahead.supply(batch, awaited)
-            self._unsent.extend(unstarted)
+            if unstarted:
+                self._unsent = sorted(self._unsent + unstarted)
             in_hand = [task for _, task in self._busy.values() if task.batch is batch and task.calls]
             if self._stopped:
                 last = self._stopped[0]
-                self._unsent = deque(call for call in self._unsent if call < last)
+                self._unsent = [call for call in self._unsent if call < last]
                 self._retries = deque(task for task in self._retries if task.calls[0] < last)
                 in_hand = [task for task in in_hand if task.calls[0] < last]
             if not (self._unsent or self._retries or in_hand or awaited):
@@ -80,7 +81,9 @@ class Dispatcher:
         if self._unsent:
             # Chunks shrink toward the end of a batch, so that the workers finish together.
             count = min(self._chunk, math.ceil(len(self._unsent) / seats))
-            return _Task(self._batch, sorted(self._unsent.popleft() for _ in range(count)))
+            task = _Task(self._batch, self._unsent[:count])
+            del self._unsent[:count]
+            return task
         while not self._stopped and (ahead := self._lookahead.next_rounds(self._batch, self._chunk, seats)):
             if calls := self._recall(ahead):
                 return _Task(ahead, calls)

@@ -51,7 +51,7 @@ class Lookahead:
 
     def supply(self, batch: Batch, calls: list[int]) -> tuple[list[int], list[int]]:
         """Fill in those of these calls that are finished. Of the rest, give those under way and those not started."""
-        if not self._values:
+        if not self._values or not calls:
             return [], calls
         under_way, unstarted, known = [], [], addresses(batch)
         for call in calls:
