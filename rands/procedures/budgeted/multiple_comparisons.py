@@ -68,7 +68,8 @@ class MultipleComparisons(Budgeted):
             return float(np.max(leads.means + side * t * np.sqrt(leads.variances / n)))
 
         best = self.favourite if self.favourite is not None and limits(self.favourite, -1) <= 0 else sample.leader
-        if (values == values[best]).all(axis=1).sum() > 1:
+        # Outputs that never repeat and yet agree come from one system listed twice, which harms nothing.
+        if (values == values[best]).all(axis=1).sum() > 1 and len(np.unique(values[best])) < n:
             return Decision(best, no_guarantee("a rival gave the very same outputs, as systems with rare events can"))
         return Decision(best, within_delta(_rounded_up(limits(best, 1)), self.confidence, NORMAL))
 
