@@ -13,7 +13,8 @@ from np_search.problems.problem import Problem
 from np_search.running.result import SearchResult, shown
 from np_search.running.search import search
 from rands.arguments import one_of, refuse
-from rands.cli import long_runs, options
+from rands.cli import options
+from rands.cli.long_runs import LongRun, runs_a_model
 from rands.cli.models import load_model, load_object, names_a_model
 from rands.cli.output import as_json, check_figure_path, save_figure
 from rands.errors import InputError
@@ -25,11 +26,13 @@ Points = Annotated[int, Option(help="The replications behind one observation of 
 _BUILT_IN_BUDGET = 20_000
 
 
+@runs_a_model
 def search_command(
     model: Annotated[
         str,
         Argument(metavar="MODEL", help=f"model.py:function, a command template, or a problem: {', '.join(PROBLEMS)}."),
     ],
+    long_run: LongRun,
     var: Annotated[
         list[str] | None,
         Option(metavar="[NAME=]LOW:HIGH", help="A variable: 1:10 for integers, 0.5:2.0 for a real, or NAME=A,B,C."),
@@ -62,11 +65,6 @@ def search_command(
         Option("--crn/--no-crn", help="Common random numbers.  [default: the method's]", show_default=False),
     ] = None,
     seed: options.Seed = None,
-    workers: long_runs.Workers = None,
-    scheduler: long_runs.Scheduler = None,
-    journal: long_runs.Journal = None,
-    timeout: long_runs.Timeout = None,
-    progress: long_runs.Progress = None,
     plot: options.Plot = None,
     json: options.Json = False,
 ) -> None:
@@ -91,7 +89,7 @@ def search_command(
     )
     if plot:
         check_figure_path(plot)
-    with long_runs.running_on(scheduler) as executor:
+    with long_run.keywords() as keywords:
         own = {"var": var, "start": start, "space": space, "goal": goal}
         problem = None if names_a_model(model) else _built_in(model, options.given(own))
         if problem:
@@ -104,19 +102,7 @@ def search_command(
         else:
             simulate, where = load_model(model), space_from(var, start) if var else load_object(space or "")
         found = search(
-            simulate,
-            where,
-            chosen,
-            goal=goal,
-            budget=budget,
-            closing=closing,
-            crn=crn,
-            seed=seed,
-            progress=progress,
-            workers=workers,
-            executor=executor,
-            journal=journal,
-            timeout=timeout,
+            simulate, where, chosen, goal=goal, budget=budget, closing=closing, crn=crn, seed=seed, **keywords
         )
     print(as_json(_document(found, problem)) if json else f"{found}{_truth(found, problem)}")
     if plot:

@@ -3,36 +3,53 @@
 import contextlib
 import sys
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
+from rands.cli.signatures import Command, optional, spelt_out
 from rands.errors import InputError
 
-Workers = Annotated[int | None, Option(help="The processes that run replications.  [default: 1]")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run them on the Dask cluster with this scheduler.")]
-Journal = Annotated[Path | None, Option(metavar="FILE", help="Record every replication; the same command resumes.")]
-Timeout = Annotated[float | None, Option(metavar="SECONDS", help="The longest that one replication may take.")]
-Progress = Annotated[
-    bool | None, Option("--progress/--no-progress", help="Show a bar.  [default: on a terminal]", show_default=False)
-]
+_PROGRESS = Option("--progress/--no-progress", help="Show a bar.  [default: on a terminal]", show_default=False)
+_OPTIONS = {
+    "workers": optional(int, None, "The processes that run replications.  [default: 1]"),
+    "scheduler": optional(str, "ADDRESS", "Run them on the Dask cluster with this scheduler."),
+    "journal": optional(Path, "FILE", "Record every replication; the same command resumes."),
+    "timeout": optional(float, "SECONDS", "The longest that one replication may take."),
+    "progress": (Annotated[bool | None, _PROGRESS], None),
+}
 
 
-@contextlib.contextmanager
-def running_on(scheduler: str | None) -> Iterator[Any]:
-    """Gives the executor, if any. Meanwhile what a model prints goes to standard error, and leaves the result clean."""
-    with contextlib.redirect_stdout(sys.stderr):
-        if scheduler is None:
-            yield None
-            return
-        try:
-            from distributed import Client
+@dataclass(frozen=True)
+class LongRun:
+    workers: int | None
+    scheduler: str | None
+    journal: Path | None
+    timeout: float | None
+    progress: bool | None
 
-            client = Client(scheduler, timeout=10, set_as_default=False)
-        except ImportError:
-            raise InputError("--scheduler needs Dask: pip install 'rands[cluster]'.") from None
-        except (OSError, ValueError) as error:
-            raise InputError(f"No Dask scheduler answers at {scheduler!r}: {error}") from None
-        with client:
-            yield client
+    @contextlib.contextmanager
+    def keywords(self) -> Iterator[dict[str, Any]]:
+        """For `select` or `search`. Meanwhile what a model prints goes to standard error, and not into the result."""
+        with contextlib.redirect_stdout(sys.stderr), _client(self.scheduler) as executor:
+            yield {name: value for name, value in vars(self).items() if name != "scheduler"} | {"executor": executor}
+
+
+def runs_a_model(command: Command) -> Command:
+    """Give a command with a parameter `long_run` the options that make a `LongRun`."""
+    return spelt_out(command, "long_run", _OPTIONS, LongRun)
+
+
+def _client(scheduler: str | None) -> Any:
+    if scheduler is None:
+        return contextlib.nullcontext()
+    try:
+        from distributed import Client
+
+        return Client(scheduler, timeout=10, set_as_default=False)
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'rands[cluster]'.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {scheduler!r}: {error}") from None

@@ -5,8 +5,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from rands.arguments import one_of
-from rands.cli import long_runs, options
+from rands.cli import options
 from rands.cli.answer import Answer, Out, Report
+from rands.cli.long_runs import LongRun, runs_a_model
 from rands.cli.models import load_model
 from rands.cli.source import Source, reads_systems
 from rands.procedures.catalogue import CATALOGUE
@@ -15,11 +16,13 @@ from rands.running.select import select
 
 
 @reads_systems
+@runs_a_model
 def run_command(
-    source: Source,
     model: Annotated[
         str, Argument(metavar="MODEL", help="model.py:function, or a command such as './model {servers} {seed}'.")
     ],
+    source: Source,
+    long_run: LongRun,
     goal: options.Goal,
     delta: options.Delta = None,
     pcs: options.Pcs = None,
@@ -31,11 +34,6 @@ def run_command(
     crn: Annotated[bool, Option("--crn", help="Give replications of the same number the same seed.")] = False,
     budget: Annotated[int | None, Option(help="The most replications to run.")] = None,
     seed: options.Seed = None,
-    workers: long_runs.Workers = None,
-    scheduler: long_runs.Scheduler = None,
-    journal: long_runs.Journal = None,
-    timeout: long_runs.Timeout = None,
-    progress: long_runs.Progress = None,
     report: Report = None,
     out: Out = None,
     json: options.Json = False,
@@ -47,7 +45,7 @@ def run_command(
     """
     from rands.reading.systems import read_systems
 
-    (answer := Answer(report, out, json)).check([*source.files, *([str(journal)] if journal else [])])
+    (answer := Answer(report, out, json)).check([*source.files, *([str(long_run.journal)] if long_run.journal else [])])
     systems, description = read_systems(source.files[0], Options.checked(source.options))
     settings = {"delta": delta, "pcs": pcs, "n0": n0} | options.assignments(set_)
     if "budget" in options.settings_of(procedure):
@@ -55,20 +53,7 @@ def run_command(
     if "standard" in settings:
         settings["standard"] = list(systems).index(one_of("standard", str(settings["standard"]), systems))
     chosen = options.build_procedure(procedure, settings)
-    with long_runs.running_on(scheduler) as executor:
-        result = select(
-            load_model(model),
-            systems,
-            chosen,
-            goal=goal,
-            crn=crn,
-            budget=budget,
-            seed=seed,
-            progress=progress,
-            workers=workers,
-            executor=executor,
-            journal=journal,
-            timeout=timeout,
-        )
+    with long_run.keywords() as keywords:
+        result = select(load_model(model), systems, chosen, goal=goal, crn=crn, budget=budget, seed=seed, **keywords)
     result.source = description
     answer.give(result, procedure)
