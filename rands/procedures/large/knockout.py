@@ -15,6 +15,9 @@ from rands.protocol.guarantee import NORMAL_AND_INDEPENDENT, best_if_ahead
 from rands.protocol.procedure import Decision, Steps
 from rands.protocol.sample import Request, Sample
 
+# A match is looked at whenever it has grown by one part in this many. KN's bound holds for any looks fixed beforehand.
+_LOOK_AFTER = 20
+
 
 @dataclass(frozen=True)
 class Knockout(Shipped):
@@ -24,8 +27,9 @@ class Knockout(Shipped):
     groups are dealt by the means so far, from one opening replication, so that strong systems meet late.
 
     Assumes normal outputs and independent systems. Guarantee (proven): with probability `pcs` the choice is the
-    best, if the best leads by `delta`. Cost: linear in k, with no k × k matrix. A difference's variance is taken as
-    the sum of the two systems' own, which varies less than KN's paired estimate and so keeps its bound.
+    best, if the best leads by `delta`. Cost: linear in k, with no k × k matrix. A match grows by a twentieth between
+    looks, which keeps many workers busy. A difference's variance is taken as the sum of the two systems' own, which
+    varies less than KN's paired estimate and so keeps its bound.
 
     Parameters
     ----------
@@ -92,5 +96,6 @@ class Knockout(Shipped):
                 return
             if len(losers) or rounds == self.n0:
                 playing, longest = np.flatnonzero(np.bincount(np.append(one, other))), float(heights.max())
-            yield sample.more(1, playing, worst_case=2 * longest / self.delta)
-            rounds += 1
+            step = -(-rounds // _LOOK_AFTER)
+            yield sample.more(step, playing, worst_case=2 * longest / self.delta)
+            rounds += step
