@@ -57,12 +57,13 @@ class Evaluator:
 
     def _answer(self, asked: Evaluations) -> Floats:
         search, simulator, space = self._search, self._simulator, self._search.space
-        arguments = space._array(asked.rows) if simulator.is_vectorized else space._points(asked.rows)
+        points = space._points(asked.rows) if simulator.journal or not simulator.is_vectorized else []
+        arguments = space._array(asked.rows) if simulator.is_vectorized else points
         if asked.probes is not None:
             arguments = list(map(_Probed, asked.probes, arguments))
         batch = simulator.batch(arguments, asked.lanes, asked.numbers, asked.common)
         if simulator.journal:
-            batch.labels = simulator.journal.ids([point_text(point) for point in space._points(asked.rows)])
+            batch.labels = simulator.journal.ids(list(map(point_text, points)))
         self._open = asked.rows, batch
         try:
             values, self._open = simulator.run(batch), None

@@ -18,7 +18,6 @@ from rands.errors import InputError
 from rands.protocol.sample import MOST_REPLICATIONS
 from rands.running.fingerprint import digest
 from rands.running.model import Model
-from rands.running.program import Program
 from rands.running.sitting import STOPS, Sitting
 from rands.running.streams import Streams
 
@@ -75,11 +74,10 @@ def search(
         raise InputError("This search never ends by itself: give a budget, the most replications to run.")
     budget = None if budget is None else whole("budget", budget, 1, MOST_REPLICATIONS)
     crn = None if crn is None else flag("crn", crn)
-    if isinstance(simulate, Program):
-        simulate._check(domain._points(domain._draw(domain._root, 1, np.random.default_rng(0))))
     ending = _ending(closing, budget)
     reserve = None if budget is None else ending._reserve(budget) if ending else 0
     with Sitting(simulate, open_to_probes, seed, progress, workers, executor, timeout) as sitting:
+        sitting.rehearse(lambda: domain._points(domain._draw(domain._root, 1, np.random.default_rng(0))))
         if journal is not None:
             settings = {"call": "search", "goal": goal, "crn": crn, "method": method, "budget": budget}
             sitting.keep_journal(journal, settings | {"closing": ending, "space": digest(domain._settings())})

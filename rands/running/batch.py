@@ -1,13 +1,12 @@
 """Replications that are wanted together, and the calls of the model that give them."""
 
 from collections.abc import Sequence
-from itertools import repeat
 from typing import Any
 
 import numpy as np
 
 from rands.arrays import Floats, Ints
-from rands.running.model import Call, Detailed
+from rands.running.model import Calls, Detailed
 from rands.running.streams import COMMON
 
 # Part of the seed's meaning for vectorized models, which get one stream a call.
@@ -63,20 +62,15 @@ class Batch:
             return slice(self.first_entry(calls[0]), self.first_entry(calls[-1] + 1))
         return [entry for call in calls for entry in range(self.first_entry(call), self.first_entry(call + 1))]
 
-    def calls(self, which: Sequence[int]) -> list[Call]:
+    def calls(self, which: Sequence[int]) -> Calls:
         if (edges := self._edges) is not None:
-            return [
-                (
-                    self.arguments[edges[i] : edges[i + 1]],
-                    COMMON if self.common else int(self.lanes[edges[i]]),
-                    int(self.numbers[edges[i]]),
-                )
-                for i in which
-            ]
-        entries = self.entries(which)
-        arguments = self.arguments[entries] if isinstance(entries, slice) else [self.arguments[i] for i in entries]
-        lanes = repeat(COMMON) if self.common else self.lanes[entries].tolist()
-        return list(zip(arguments, lanes, self.numbers[entries].tolist(), strict=False))
+            firsts: Any = [edges[i] for i in which]
+            arguments = [self.arguments[edges[i] : edges[i + 1]] for i in which]
+        else:
+            firsts = self.entries(which)
+            arguments = self.arguments[firsts] if isinstance(firsts, slice) else [self.arguments[i] for i in firsts]
+        lanes = [COMMON] * len(which) if self.common else self.lanes[firsts].tolist()
+        return Calls(arguments, lanes, self.numbers[firsts].tolist())
 
     def accept(self, which: Sequence[int], answers: list[Any]) -> None:
         """Take the answers of the first of these calls."""

@@ -2,7 +2,7 @@
 
 import functools
 import reprlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from numbers import Real
 from typing import Any, NamedTuple, Self, TypeVar, cast
 
@@ -13,8 +13,6 @@ from rands.arrays import Floats
 from rands.running.streams import Streams
 
 Model = Callable[[Any, np.random.Generator], Any]
-# The model's argument, and the lane and number of its stream.
-Call = tuple[Any, int, int]
 _M = TypeVar("_M", bound=Model)
 
 
@@ -72,6 +70,14 @@ class ModelFailure(Exception):
     """Raised by this package's own wrappers of a model. The message follows "Replication 3 of system A"."""
 
 
+class Calls(NamedTuple):
+    """For each call, the model's argument, and the lane and number of its stream."""
+
+    arguments: Sequence[Any]
+    lanes: list[int]
+    numbers: list[int]
+
+
 class Fault(NamedTuple):
     """Why a call gave no answer. Within a vectorized call, `offset` is the first bad entry and `good` the rest."""
 
@@ -91,18 +97,18 @@ class Caller:
     def repeat(self, argument: Any, lane: int, number: int) -> Any:
         return self._model(argument.copy() if self.is_vectorized else argument, self._streams(lane, number))
 
-    def answer(self, calls: Iterable[Call], answers: list[Any]) -> Fault | None:
+    def answer(self, calls: Calls, answers: list[Any]) -> Fault | None:
         """Append each call's answer as it comes, up to the first fault."""
         if self.is_vectorized:
-            for call in calls:
-                if isinstance(answer := self._in_one_call(call), Fault):
+            for call in zip(*calls, strict=True):
+                if isinstance(answer := self._in_one_call(*call), Fault):
                     return answer
                 answers.append(answer)
             return None
-        model, streams, largest = self._model, self._streams.__call__, LARGEST_OUTPUT
+        model, streams, largest = self._model, self._streams.each(calls.lanes, calls.numbers), LARGEST_OUTPUT
         try:
-            for argument, lane, number in calls:
-                given = model(argument, streams(lane, number))
+            for argument, rng in zip(calls.arguments, streams, strict=True):
+                given = model(argument, rng)
                 value = given if isinstance(given, float) else as_output(given)
                 if not -largest < value < largest:
                     return Fault(not_an_output(given))
@@ -113,10 +119,10 @@ class Caller:
             return Fault(_raised(error), error)
         return None
 
-    def _in_one_call(self, call: Call) -> Floats | Fault:
-        size = len(call[0])
+    def _in_one_call(self, arguments: Any, lane: int, number: int) -> Floats | Fault:
+        size = len(arguments)
         try:
-            answer = np.asarray(self.repeat(*call))
+            answer = np.asarray(self.repeat(arguments, lane, number))
         except (Exception, SystemExit) as error:
             return Fault(f"was the first of a vectorized call of {size:,} that {_raised(error)}", error)
         if answer.shape != (size,) or answer.dtype.kind not in "biufO":

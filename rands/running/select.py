@@ -13,7 +13,6 @@ from rands.reporting.result import Result
 from rands.reporting.wording import counted, name_of, quoted
 from rands.running.fingerprint import digest
 from rands.running.model import Model
-from rands.running.program import Program
 from rands.running.run import Run
 from rands.running.sitting import STOPS, Sitting
 from rands.running.streams import procedure_stream
@@ -87,8 +86,7 @@ def select(
     """
     listed = Systems(systems)
     sitting = Sitting(simulate, listed.bind, seed, progress, workers, executor, timeout)
-    if isinstance(simulate, Program):
-        simulate._check(listed.arguments)
+    sitting.rehearse(lambda: listed.arguments)
     run = Run(procedure, len(listed), direction(goal), crn, budget, lambda: procedure_stream(sitting.seed))
     if not crn and not getattr(procedure, "_needs_every_value", True):
         run.sample._room = len(listed) * (getattr(procedure, "n0", 0) + 1) + _VALUES_KEPT

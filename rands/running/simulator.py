@@ -102,7 +102,7 @@ class Simulator:
                 self.bar.advance(len(batch.lanes[entries]))
 
     def _failure(self, batch: Batch, call: int, fault: Fault) -> Failure:
-        ((argument, lane, number),) = batch.calls([call])
+        (argument,), (lane,), (number,) = batch.calls([call])
         if fault.good is not None:
             batch.accept([call], [fault.good])
         position = batch.first_entry(call) + fault.offset

@@ -1,7 +1,7 @@
 """One call of `select` or `search`: its journal, workers and progress bar, and how it ends when it must stop."""
 
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from functools import cached_property
 from typing import Any, NoReturn
@@ -33,20 +33,23 @@ class Sitting(ExitStack):
         timeout: float | None = None,
     ) -> None:
         super().__init__()
-        self._about = {
-            "vectorized": is_vectorized(model),
-            "command": model.template if isinstance(model, Program) else None,
-        }
+        self._program = program = model if isinstance(model, Program) else None
+        self._about = {"vectorized": is_vectorized(model), "command": program and program.template}
         if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
             refuse("executor", executor, "a concurrent.futures executor or a Dask client")
         self._model, self._executor, self._shows_bar = adapt(model), executor, shows_bar(progress)
         self._workers = None if workers is None else whole("workers", workers, 1, 4096)
         self._timeout = None if timeout is None else positive("timeout", timeout)
         # Only in another process can a replication be stopped, or a program's own children be ended with it.
-        apart = timeout is not None or isinstance(model, Program)
+        apart = timeout is not None or program is not None
         self._hires = apart or executor is not None or (self._workers or 1) > 1
         self._journal: Journal | None = None
         self._is_seeded, self.seed = seed is not None, Streams(seed).seed
+
+    def rehearse(self, systems: Callable[[], Iterable[Any]]) -> None:
+        """Refuse now a command that could not run these."""
+        if self._program:
+            self._program._check(systems())
 
     def keep_journal(self, path: FilePath, settings: Mapping[str, Any], names: Sequence[str] = ()) -> None:
         """To be called before `seed` is used: a run without one takes the journal's."""

@@ -2,6 +2,7 @@
 
 import secrets
 import struct
+from collections.abc import Iterable, Iterator
 from hashlib import blake2b, shake_256
 from typing import Any
 
@@ -20,18 +21,23 @@ class _Address(ISpawnableSeedSequence):
 
     _children = 0
 
-    def __init__(self, path: bytes) -> None:
-        self._path = path
+    def __init__(self, path: bytes, state: Any) -> None:
+        self._path, self._state = path, state
 
     def generate_state(self, n_words: int, dtype: Any = np.uint32) -> Any:
         if n_words == 4 and dtype is np.uint64:
-            return np.frombuffer(blake2b(self._path, digest_size=32).digest(), np.uint64)
+            return self._state
         return np.frombuffer(shake_256(self._path).digest(n_words * np.dtype(dtype).itemsize), dtype).copy()
 
     def spawn(self, n_children: int) -> list[Any]:
         first = self._children
         self._children += n_children
-        return [_Address(self._path + struct.pack("<q", child)) for child in range(first, self._children)]
+        return list(_addresses([self._path + struct.pack("<q", child) for child in range(first, self._children)]))
+
+
+def _addresses(paths: list[bytes]) -> Iterator[Any]:
+    digests = b"".join([blake2b(path, digest_size=32).digest() for path in paths])
+    return map(_Address, paths, np.ndarray((len(paths), 4), np.uint64, digests))
 
 
 class Streams:
@@ -42,7 +48,12 @@ class Streams:
         self._root = blake2b(f"{purpose}:{self.seed}".encode(), digest_size=16).digest()
 
     def __call__(self, system: int, replication: int) -> Generator:
-        return Generator(PCG64DXSM(_Address(self._root + _pack_address(system, replication))))  # type: ignore[arg-type]
+        return next(self.each([system], [replication]))
+
+    def each(self, systems: Iterable[int], replications: Iterable[int]) -> Iterator[Generator]:
+        """Making a stream costs more than a cheap replication, and many at once cost less apiece."""
+        paths = list(map(self._root.__add__, map(_pack_address, systems, replications)))
+        return map(Generator, map(PCG64DXSM, _addresses(paths)))
 
 
 def procedure_stream(seed: int) -> Generator:

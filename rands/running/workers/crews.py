@@ -9,7 +9,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Protocol
 
 from rands.errors import InputError
-from rands.running.model import Call, Caller
+from rands.running.model import Caller, Calls
 from rands.running.workers.worker import Reply, enlist, work, work_with
 
 # Each worker has a core to itself, so a threaded BLAS would only fight the others for theirs.
@@ -27,7 +27,7 @@ class Crew(Protocol):
         """False if the seat's next task would go on starting a worker, and not on replications."""
         ...
 
-    def send(self, seat: int, calls: list[Call], with_model: bool) -> Future[Reply | None]: ...
+    def send(self, seat: int, calls: Calls, with_model: bool) -> Future[Reply | None]: ...
 
     def is_queued(self, future: Future[Reply | None]) -> bool:
         """Whether the task is known to be waiting behind other work."""
@@ -66,7 +66,7 @@ class _Processes:
     def is_ready(self, seat: int) -> bool:
         return seat in self._seats
 
-    def send(self, seat: int, calls: list[Call], with_model: bool) -> Future[Reply | None]:
+    def send(self, seat: int, calls: Calls, with_model: bool) -> Future[Reply | None]:
         import loky
 
         if seat not in self._seats:
@@ -114,7 +114,7 @@ class _Borrowed:
     def is_ready(self, seat: int) -> bool:
         return self._model is None or seat in self._futures
 
-    def send(self, seat: int, calls: list[Call], with_model: bool) -> Future[Reply | None]:
+    def send(self, seat: int, calls: Calls, with_model: bool) -> Future[Reply | None]:
         if self._model is None:
             self._futures[seat] = self._executor.submit(work_with, self._caller, calls)
         else:

@@ -8,7 +8,7 @@ import time
 import traceback
 from typing import Any, NamedTuple
 
-from rands.running.model import Call, Caller, Fault
+from rands.running.model import Caller, Calls, Fault
 
 # An executor may serve several runs at once, and outlives them all.
 _MOST_MODELS = 4
@@ -26,7 +26,7 @@ class WorkerTraceback(Exception):
     """The traceback of an error in another process, as text."""
 
 
-def work(token: str, model: bytes | None, calls: list[Call]) -> Reply | None:
+def work(token: str, model: bytes | None, calls: Calls) -> Reply | None:
     """Answer calls of the model known by this token. None asks for the model, which this worker lacks."""
     import cloudpickle
 
@@ -49,7 +49,7 @@ def work(token: str, model: bytes | None, calls: list[Call]) -> Reply | None:
     return reply
 
 
-def work_with(caller: Caller, calls: list[Call]) -> Reply:
+def work_with(caller: Caller, calls: Calls) -> Reply:
     answers: list[Any] = []
     start = time.perf_counter()
     fault = caller.answer(calls, answers)
