@@ -130,3 +130,17 @@ def test_the_discrete_model_needs_no_order(kind):
 def test_refusals(space, method, settings, named):
     with pytest.raises(rands.InputError, match=named):
         search(bowl, space, method, goal="min", budget=500, **settings)
+
+
+@pytest.mark.parametrize(
+    "method",
+    [None, StochasticApproximation(), StochasticApproximation(gain=0.3), SPSA(), ResponseSurface(), SamplePath()],
+    ids=repr,
+)
+def test_a_search_slides_along_a_constraint_to_the_optimum(method):
+    def model(x, rng):
+        return (x[0] - 1) ** 2 + (x[1] - 0.4) ** 2 + rng.normal(0, 0.01)
+
+    space = Box([(0, 1), (0, 2)], lambda x: sum(x) <= 1, start=(0.1, 0.8))
+    found = search(model, space, method, goal="min", budget=600, closing=False, seed=1)
+    assert found.best == pytest.approx((0.8, 0.2), abs=0.04)

@@ -10,9 +10,10 @@ import numpy as np
 from np_search.gradients.differences import FiniteDifferences, SimultaneousPerturbation
 from np_search.gradients.estimator import Estimator, check_estimator
 from np_search.methods.base import Method
-from np_search.methods.continuous.moves import first_point, note_bounds, toward
+from np_search.methods.continuous.moves import first_point, note_bounds, slide, toward
 from np_search.protocol import Search, Steps
 from np_search.settings import Check, below_one, optional
+from np_search.spaces.domain import Row
 from np_search.spaces.numeric import Numeric
 from rands.arguments import positive, whole
 from rands.arrays import Floats
@@ -48,7 +49,7 @@ class _Approximation(Method):
                 samples, value = yield from estimator._estimate(search, row, n, _FIRST_STEP * sides / k**_STEP_DECAY)
                 slope = samples.mean(axis=0)
                 move = gain / k**_GAIN_DECAY * slope if gain else sides * own_gain.move(sides * slope)
-                before, row = row, toward(space, row, row + move)
+                before, row = row, _project(search, space, row, row + move, is_scaled=not gain)
                 moves.append(float(np.abs(space._to_unit(row) - space._to_unit(before)).max()))
                 sums.append(sums[-1] + row)
                 span = max(1, round(averaging * k))
@@ -105,6 +106,12 @@ class SPSA(_Approximation):
 
     def _steps(self, search: Search) -> Steps:
         return self._iterate(search, SimultaneousPerturbation(self.step), self.gain, self.replications, self.averaging)
+
+
+def _project(search: Search, space: Numeric, row: Row, target: Floats, is_scaled: bool) -> Row:
+    """Distance is measured as the step was made: in shares of the sides, or in the variables' own units."""
+    scaled = space._to_unit if is_scaled else np.asarray
+    return slide(search, space, row, target, lambda rows: np.square(scaled(rows) - scaled(target)).sum(axis=1))
 
 
 class _OwnGain:

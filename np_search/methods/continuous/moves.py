@@ -1,9 +1,11 @@
 """Keeping a single iterate within the space."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from np_search.protocol import Search
-from np_search.spaces.domain import Row
+from np_search.spaces.domain import Row, Rows
 from np_search.spaces.numeric import Numeric
 from rands.arrays import Floats
 from rands.reporting.wording import listed
@@ -22,6 +24,25 @@ def toward(space: Numeric, row: Row, target: Floats) -> Row:
             return target
         target = (row + target) / 2
     return row
+
+
+def slide(search: Search, space: Numeric, row: Row, target: Floats, loss: Callable[[Rows], Floats]) -> Row:
+    """As `toward`; but from a constraint, go on along it to the feasible point of least loss that a few draws find.
+
+    A predicate has no gradient to project by, and a step that is only shortened stalls where it first meets one.
+    """
+    best = toward(space, row, target)
+    if np.array_equal(best, target := space._snap(target)):
+        return best
+    d, rng = len(row), search.rng
+    reach = space._sides * np.linalg.norm(space._to_unit(target) - space._to_unit(row)) / d**0.5
+    for _ in range(3):
+        scatter = rng.normal(size=(50 + 10 * d, d)) * 10 ** rng.uniform(-2, 0, (50 + 10 * d, 1))
+        tried = np.vstack([best, space._snap(best + reach * scatter)])
+        best = next(
+            (one for one in tried[np.argsort(loss(tried), kind="stable")] if space._allowed(one[None])[0]), best
+        )
+    return best
 
 
 def note_bounds(search: Search, space: Numeric) -> None:

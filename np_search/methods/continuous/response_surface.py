@@ -9,16 +9,18 @@ from typing import Any, ClassVar
 import numpy as np
 
 from np_search.methods.base import Method
-from np_search.methods.continuous.moves import first_point, note_bounds, toward
+from np_search.methods.continuous.moves import first_point, note_bounds, slide, toward
 from np_search.protocol import Asking, Search, Steps
 from np_search.settings import Check
-from np_search.spaces.domain import Row
+from np_search.spaces.domain import Row, Rows
 from np_search.spaces.numeric import Numeric
 from rands.arguments import number, probability
 from rands.arrays import Floats
 
 # In half-widths of the region.
 _STRIDES = np.array([0, 0.5, 1, 2, 4])
+# A quadratic is trusted a little beyond its design.
+_TRUSTED = 1.5
 _MOST_LINEAR_STAGES = 8
 
 
@@ -87,8 +89,7 @@ class ResponseSurface(Method):
             fit, centre, value = yield from _experiment(search, space, row, width, design, size, quadratic=True)
             if fit is None:
                 return
-            z = _summit(fit.params[1:], d)
-            before, row = row, toward(space, row, centre + width * space._sides * z)
+            before, row = row, _summit(search, space, row, fit.params[1:], centre, width * space._sides)
             search.record("quadratic", row, value)
             is_within = (np.abs(row - before) <= 0.7 * width * space._sides).all()
             is_clear = np.abs(fit.params[d + 1 : 2 * d + 1]).min() > 8 * fit.bse[d + 1 : 2 * d + 1].max()
@@ -98,12 +99,17 @@ class ResponseSurface(Method):
             )
 
 
-def _summit(coefficients: Floats, d: int) -> Floats:
-    """The quadratic is trusted a little beyond its design."""
+def _summit(search: Search, space: Numeric, row: Row, coefficients: Floats, centre: Floats, reach: Floats) -> Row:
     from scipy.optimize import minimize
 
-    scaled = coefficients / (np.abs(coefficients).max() or 1)
-    return minimize(lambda z: -_terms(z[None], True)[0] @ scaled, np.zeros(d), bounds=[(-1.5, 1.5)] * d).x
+    d, scaled = len(row), coefficients / (np.abs(coefficients).max() or 1)
+
+    def loss(rows: Rows) -> Floats:
+        z = (rows - centre) / np.where(reach > 0, reach, 1)
+        return np.where(np.abs(z).max(axis=1) <= _TRUSTED, -_terms(z, True) @ scaled, np.inf)
+
+    top = minimize(lambda z: -_terms(z[None], True)[0] @ scaled, np.zeros(d), bounds=[(-_TRUSTED, _TRUSTED)] * d).x
+    return slide(search, space, row, centre + reach * top, loss)
 
 
 def _terms(z: Floats, quadratic: bool) -> Floats:
