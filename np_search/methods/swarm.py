@@ -31,7 +31,7 @@ class Swarm:
         return bool(improved)
 
     def fly(self, progress: float) -> None:
-        """A particle that would leave the feasible part of the region stops where it is."""
+        """A particle stops at the region's wall; one that would land on a point not allowed stays where it is."""
         inertia = _FIRST_INERTIA - (_FIRST_INERTIA - _LAST_INERTIA) * progress
         own, social = _ACCELERATION * self._rng.random((2, *self.rows.shape))
         pull = own * (self.bests - self._positions) + social * (self.bests[self.values.argmax()] - self._positions)

@@ -38,8 +38,8 @@ class Closing(Settings):
     """How a search ends: a selection among its best candidates, and an estimate of the one chosen.
 
     Three fifths of the replications kept go to the selection. The rest go to the chosen point alone, after it has
-    been chosen, so its estimate is free of the winner's optimism. A search that ends early spends on them no more
-    than it has spent itself, or 100.
+    been chosen, so its estimate is free of the winner's optimism. A search that ends early spends on the
+    estimate and the default procedure no more than it has spent itself, or 100.
 
     Parameters
     ----------
@@ -87,9 +87,10 @@ class Closing(Settings):
         self, search: Search, reserve: int | None, others: Iterable[Row], is_trusted: bool, crn: bool | None
     ) -> Asking[Verdict]:
         """`others` are candidates of last resort. A reserve of None lets the procedure run to its end."""
+        fitting = max(search.spent, _AMPLE)
         if reserve is not None and self.procedure is None:
-            reserve = min(reserve, max(search.spent, _AMPLE))
-        kept = _AMPLE if reserve is None else max(2, round(_SHARE_FOR_THE_ESTIMATE * reserve))
+            reserve = min(reserve, fitting)
+        kept = _AMPLE if reserve is None else max(2, min(round(_SHARE_FOR_THE_ESTIMATE * reserve), fitting))
         budget = None if reserve is None else reserve - kept
         most = self.candidates if budget is None else max(1, min(self.candidates, budget // _FEWEST_EACH))
         rows = _shortlist(search, others, most)

@@ -66,5 +66,5 @@ def best_if_ahead(delta: float, pcs: float, provided: str, kind: Kind = "proven"
     )
 
 
-NORMAL = "outputs are normal"
+NORMAL = "outputs are jointly normal"
 NORMAL_AND_INDEPENDENT = "outputs are normal and the systems independent"

@@ -83,3 +83,10 @@ def test_identical_outputs_promise_nothing():
         rands.analyze({"a": [0, 0, 0], "b": [0, 0, 0]}, rands.MultipleComparisons(6), goal="max").guarantee.kind
         == "none"
     )
+
+
+@pytest.mark.parametrize("procedure", [None, rands.KN(1, n0=10)], ids=repr)
+def test_a_search_that_ends_early_does_not_spend_its_reserve_on_the_estimate(procedure):
+    method = NestedPartitions(stop="first-singleton")
+    found = search(FLAT, Grid([(0, 3)]), method, goal="max", budget=10**6, closing=Closing(procedure=procedure), seed=1)
+    assert found.replications - found.selection.replications < 200

@@ -169,3 +169,10 @@ def test_in_many_real_dimensions_the_default_begins_with_spsa():
     found = search(model, Box([(-5, 5)] * 20), goal="min", budget=2000, seed=1)
     assert [found.history[0].move, found.history[-1].move] == ["step", "climb"]
     assert np.square(np.array(found.best) - 1.5).sum() < 0.5
+
+
+@pytest.mark.parametrize(("std", "notes"), [(1, 0), (20, 1)])
+def test_pspo_says_when_its_cap_cuts_lius_rule_short(std, notes):
+    model = rands.vectorized(lambda x, rng: rng.normal(100 + x[:, 0], std))
+    found = np_search.search(model, np_search.Box([(0, 1)] * 2), np_search.PSPO(), goal="max", budget=5000, seed=1)
+    assert sum("cap of 16" in note for note in found.notes) == notes

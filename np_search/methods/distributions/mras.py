@@ -23,10 +23,11 @@ class MRAS(Refitting):
     """Refit a distribution, iteration by iteration, to reference distributions that close in on the optimum.
 
     In iteration k a point above the threshold has the weight exp(`rate`·k·output) over the density that it was drawn
-    from. Weights are kept as logarithms, so no output overflows them. The threshold is the elite's quantile, and it
-    never falls: if too few points pass the old one, it stays and the population grows. Under noise the point that
-    set it is simulated again in every iteration, and the replications grow: by 5% each time, or by half
-    while noise decides the ranking.
+    from; for a draw that was moved onto a bound, the density there. Weights are kept as logarithms, so no output
+    overflows them. The threshold is the elite's quantile, and it never falls. If fewer than the elite pass the old
+    one, it rises to the worst of those; if fewer than half the first elite do, it stays and the population grows.
+    Under noise the point that set it is simulated again in every iteration, and the replications grow: by 5% each
+    time, or by half while noise decides the ranking.
 
     Parameters
     ----------

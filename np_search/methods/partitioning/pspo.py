@@ -44,7 +44,8 @@ class PSPO(Method):
     sweeps
         The most moves of a swarm, each costing one replication a particle. It ends sooner after eight without gain.
     sizing
-        Liu's rule for the final points. Near a mean of zero its `absolute_precision` or `cap` takes over.
+        Liu's rule for the final points. The default's cap of 16, which the paper lacks, binds once the deviation
+        passes about 8% of the mean; the result then has a note.
     significance
         The level of the t test.
     patience
@@ -99,6 +100,11 @@ class PSPO(Method):
             rows = yield from self._improve(search, [self._swarm(space, rival, design, rng) for rival in rivals])
             yield from search.select(run := search.start(self.sizing, len(rows), search.crn), rows)
             i, sample = run.sample.leader, run.sample
+            if sample.warnings and not search.notes:
+                search.notes.append(
+                    f"Liu's rule wanted more than its cap of {self.sizing.cap:,} replications for some points. "
+                    "If noise hides the differences, give sizing a larger cap or an absolute_precision."
+                )
             winners.append(
                 found := _Found(rows[i], sample.means[i], sample.variances[i] / sample.counts[i], sample.counts[i])
             )
