@@ -1,6 +1,7 @@
 """Every example in the README and the manual runs, and prints what the page shows."""
 
 import doctest
+import os
 import re
 import runpy
 import shlex
@@ -29,6 +30,7 @@ def blocks(page, language):
 def at_the_root(monkeypatch):
     monkeypatch.chdir(ROOT)
     monkeypatch.setattr(sys, "path", list(sys.path))
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name)

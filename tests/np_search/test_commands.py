@@ -75,6 +75,7 @@ def test_the_plot_shows_progress_and_in_two_dimensions_the_points_and_partitions
 @pytest.mark.parametrize(("paper", "heading"), [("pspo", "Table 2"), ("bees", "Figure 2"), ("inheritance", "saving")])
 def test_reproductions_run(cli, monkeypatch, paper, heading):
     monkeypatch.setattr("np_search.papers.pspo._BUDGET", 300)
+    monkeypatch.setattr("np_search.papers.inheritance._CASES", [(0, 1), (1, 1)])
     monkeypatch.setattr("np_search.papers.bees._FIGURES", [("Figure 1", 0, 200), ("Figure 2", 50, 2000)])
     status, out, _ = cli("reproduce", paper, "--runs 2 --workers 1")
     assert (status, heading in out, "nan" in out) == (0, True, False)

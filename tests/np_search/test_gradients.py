@@ -116,7 +116,11 @@ def late(x, rng, smoothed=False):
 
 @pytest.mark.parametrize(
     "estimator",
-    [SmoothedPA(lambda x, rng: late(x, rng, True)), LikelihoodRatio(), WeakDerivatives(every=True)],
+    [
+        SmoothedPA(lambda x, rng: late(x, rng, True)),
+        LikelihoodRatio(),
+        pytest.param(WeakDerivatives(every=True), marks=pytest.mark.slow),
+    ],
     ids=lambda e: type(e).__name__,
 )
 def test_the_chance_of_a_long_stay(estimator):

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 from shipped import NAMES, procedures
+from trials import with_slow
 
 import rands
 from np_search import Grid, NestedPartitions, inventory, search, two_hills
@@ -18,7 +19,7 @@ def ramp(point, rng):
     return rng.normal(point[0], 3)
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", with_slow(NAMES, "knowledge-gradient", "thompson"))
 def test_every_procedure_drives_the_search_to_a_cheap_inventory_policy(name):
     problem = inventory()
     method = NestedPartitions(procedures(unit=4)[name])
@@ -67,6 +68,7 @@ def test_the_history_is_a_walk_on_the_tree_with_its_visits_counted(seed, budget,
     assert len(found.values) == found.replications <= budget
 
 
+@pytest.mark.slow
 def test_backtracking_lets_the_most_visited_point_overtake_a_wrong_first_one():
     runs = [search(ramp, LINE, NestedPartitions(points=2), goal="min", budget=1500, seed=s) for s in range(30)]
     first = [next(iter(step.best for step in run.history if step.best)) for run in runs]

@@ -1,6 +1,7 @@
 """Repeated selections on normal systems whose truth is known."""
 
 import numpy as np
+import pytest
 from scipy import stats
 
 import rands
@@ -37,3 +38,9 @@ def results(procedure, means, trials, deviations=1.0, loadings=0.0):
 def consistent_with_at_least(successes, probability):
     """False once in a thousand times when the true rate is exactly `probability`."""
     return stats.binom.cdf(sum(successes), len(successes), probability) > 0.001
+
+
+def with_slow(cases, *slow):
+    """The cases as parameters, with these among them left to `pytest -m slow`."""
+    assert set(slow) <= set(cases)
+    return [pytest.param(case, marks=[pytest.mark.slow] * (case in slow)) for case in cases]

@@ -73,6 +73,7 @@ def test_sequential_halving_follows_its_schedule():
     assert result.counts.tolist() == [12, 12, 32, 62, 62]
 
 
+@pytest.mark.slow
 def test_every_adaptive_allocation_loses_less_than_equal_allocation():
     kinds = rands.OCBA, rands.ChickInoue, rands.KnowledgeGradient, rands.TopTwoThompson
     procedures = [rands.EqualAllocation(160), rands.SequentialHalving(160), *(kind(160, n0=5) for kind in kinds)]

@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 from scipy import integrate, stats
-from trials import consistent_with_at_least
+from trials import consistent_with_at_least, with_slow
 
 import rands
 from rands import Configuration
@@ -129,7 +129,7 @@ def test_the_envelopes_radius_holds_at_all_sample_sizes_at_once():
     assert held.mean() < 0.97
 
 
-@pytest.mark.parametrize("variances", ["equal", "falling"])
+@pytest.mark.parametrize("variances", with_slow(["equal", "falling"], "falling"))
 def test_auto_keeps_its_promise_where_it_is_tight_for_far_less_than_kn(variances):
     configuration = Configuration.slippage(6, 0.35, variances)
     auto = row(rands.Auto(0.35, 0.9, 12), configuration, 1000)

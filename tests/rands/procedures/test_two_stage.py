@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from trials import consistent_with_at_least, results, slippage
+from trials import consistent_with_at_least, results, slippage, with_slow
 from worked import FOUR_DESIGNS, NURSE_RUNS, NURSE_SCENARIOS
 
 import rands
@@ -37,7 +37,7 @@ TIGHT_CASES = {
 }
 
 
-@pytest.mark.parametrize("case", TIGHT_CASES)
+@pytest.mark.parametrize("case", with_slow(TIGHT_CASES, "rinott, rising variances", "sphericity, equal correlation"))
 def test_pcs_holds_with_the_best_ahead_by_delta_and_fails_with_a_constant_a_fifth_smaller(case):
     kind, settings, k, deviations, loadings = TIGHT_CASES[case]
     means, pcs = slippage(k, 0.3), 0.9

@@ -27,7 +27,10 @@ def test_each_departure_is_named():
     assert 'No variation was seen in "0"' in notes([np.zeros(10), rng.normal(size=10)])
 
 
-@pytest.mark.parametrize(("k", "n"), [(2, 10), (10, 10), (5, 60), pytest.param(40, 20, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("k", "n"),
+    [(2, 10), (5, 60), pytest.param(10, 10, marks=pytest.mark.slow), pytest.param(40, 20, marks=pytest.mark.slow)],
+)
 @pytest.mark.parametrize("crn", [False, True])
 def test_clean_data_get_a_note_less_than_once_in_a_hundred(k, n, crn):
     rng = np.random.default_rng([k, n])
