@@ -176,3 +176,25 @@ def test_pspo_says_when_its_cap_cuts_lius_rule_short(std, notes):
     model = rands.vectorized(lambda x, rng: rng.normal(100 + x[:, 0], std))
     found = np_search.search(model, np_search.Box([(0, 1)] * 2), np_search.PSPO(), goal="max", budget=5000, seed=1)
     assert sum("cap of 16" in note for note in found.notes) == notes
+
+
+def test_the_default_leaves_a_plateau_along_one_variable():
+    """Each variable matters only in the lowest hundredths of its range, and the optimum is -4."""
+    scales = np.array([1, 2, 3, 5])
+
+    def truth(x):
+        return -np.sum(x / scales * np.exp(1 - x / scales))
+
+    space = np_search.Box([(0, 300)] * 4)
+    for seed in range(3):
+        found = np_search.search(lambda x, rng: rng.normal(truth(x), 0.3), space, goal="min", budget=1000, seed=seed)
+        assert truth(found.best) < -3.9
+
+
+def test_the_default_climbs_a_category_that_evolution_dropped():
+    def model(x, rng):
+        centre, floor = {"a": (1, 1), "b": (5, 0.5), "c": (9, 0)}[x["kind"]]
+        return 3 * (x["rate"] - centre) ** 2 + floor
+
+    space = np_search.Mixed({"rate": (0.0, 10.0), "kind": list("abc")})
+    assert {np_search.search(model, space, goal="min", budget=1000, seed=s).best["kind"] for s in range(6)} == {"c"}

@@ -12,13 +12,14 @@ from np_search.methods.adaptive.climber import Climber
 from np_search.methods.adaptive.cloud import Cloud
 from np_search.methods.adaptive.evolution import evolve
 from np_search.methods.adaptive.quadratic import MOST_CROSSED_AXES
-from np_search.methods.adaptive.survey import Survey, survey
+from np_search.methods.adaptive.survey import MOST_STARTS, Survey, survey
+from np_search.methods.adaptive.sweep import sweep
 from np_search.methods.base import Method
 from np_search.methods.continuous.approximation import SPSA
 from np_search.protocol import Asking, Search, Steps
 from np_search.spaces.domain import Row
 from np_search.spaces.numeric import Numeric
-from rands.arrays import Flags
+from rands.arrays import Flags, Ints
 
 # Shares of what is left of the budget.
 _FOR_CATEGORIES = 0.5
@@ -26,6 +27,7 @@ _FOR_SPSA = 0.7
 _FOR_THE_HEATS = 0.4
 _ITERATIONS = 30
 _ITERATIONS_A_HEAT = 6
+_FIRST_SWEEP, _BETWEEN_SWEEPS = 3, 7
 
 
 @dataclass(frozen=True)
@@ -51,22 +53,35 @@ class Adaptive(Method):
         elif (axes == (space._low < space._high)).all():
             found = yield from survey(search, space, axes)
         else:
-            ranked = yield from evolve(search, int(_FOR_CATEGORIES * search.left))
-            kinds = {row[~axes].tobytes(): row for row in ranked[::-1]}
-            fittest = [row for row in ranked if np.array_equal(row, kinds[row[~axes].tobytes()])]
-            found = Survey([(row, np.full(axes.sum(), 0.1)) for row in fittest[:3]], [])
+            found = yield from _among_categories(search, axes)
         clouds = [Cloud(space, axes, row, radii, search.rng) for row, radii in found.starts]
         climber = yield from _heats(search, [Climber(search, cloud, found.blocks, found.is_faint) for cloud in clouds])
         search.rivals = lambda: _rivals(climber, clouds, found.starts[0][0])
-        iterations = _ITERATIONS + 2 * int(axes.sum())
-        for done in range(iterations):
-            # Early iterations travel and late ones measure, so the batches grow.
-            weights = iterations + 2 * np.arange(done, iterations)
-            if search.left < climber.smallest_batch:
-                return
-            size = max(climber.usual_batch, int(search.left * weights[0] / weights.sum()))
-            yield from climber.climb(size if search.left - size >= climber.usual_batch else search.left)
-            search.record("climb", climber.cloud.row, climber.value)
+        yield from _climb(search, space, np.flatnonzero(axes), climber)
+
+
+def _climb(search: Search, space: Numeric, axes: Ints, climber: Climber) -> Steps:
+    iterations = _ITERATIONS + 2 * len(axes)
+    # In one or two dimensions the survey has seen what a sweep would.
+    next_sweep = _FIRST_SWEEP if len(axes) > 2 else None
+    for done in range(iterations):
+        if done == next_sweep and (yield from sweep(search, space, axes, climber.cloud)):
+            climber.just_left, next_sweep = None, done + _BETWEEN_SWEEPS
+            search.record("sweep", climber.cloud.row, climber.value)
+        # Early iterations travel and late ones measure, so the batches grow.
+        weights = iterations + 2 * np.arange(done, iterations)
+        if search.left < climber.smallest_batch:
+            return
+        size = max(climber.usual_batch, int(search.left * weights[0] / weights.sum()))
+        yield from climber.climb(size if search.left - size >= climber.usual_batch else search.left)
+        search.record("climb", climber.cloud.row, climber.value)
+
+
+def _among_categories(search: Search, axes: Flags) -> Asking[Survey]:
+    """One that died out may only have lacked the right values of the ordered variables, so it gets a climber too."""
+    ranked = yield from evolve(search, int(_FOR_CATEGORIES * search.left))
+    fittest = np.sort(np.unique(ranked[:, ~axes], axis=0, return_index=True)[1])[:MOST_STARTS]
+    return Survey([(row, np.full(axes.sum(), 0.1)) for row in ranked[fittest]], [])
 
 
 def _approach(search: Search, axes: Flags) -> Asking[Survey]:

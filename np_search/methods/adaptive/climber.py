@@ -33,7 +33,7 @@ class Climber:
         self.value = math.nan
         # A cloud sized for the data so far would outgrow a faint hill, so it counts on data still to come.
         self._foresight = 0.5 if is_faint else 0.0
-        self._just_left: tuple[Row, Floats] | None = None
+        self.just_left: tuple[Row, Floats] | None = None
         self._heading, self._fall, self._age = np.zeros(cloud.d), _FALL, 0
         self._pairs = 1 if cloud.d == 1 else 2
         self.smallest_batch = 2 * self._pairs + 1
@@ -44,7 +44,7 @@ class Climber:
 
         They come in blocks of the centre and mirrored pairs, and after a long step the point just left.
         """
-        cloud, left, self._just_left, self._age = self.cloud, self._just_left, None, self._age + 1
+        cloud, left, self.just_left, self._age = self.cloud, self.just_left, None, self._age + 1
         centres = [cloud.row] if left is None or size < 2 * self.smallest_batch + 2 else [cloud.row, left[0]]
         n, width = math.ceil(size / _MOST_POINTS), 2 * self._pairs + len(centres)
         count = max(1, size // (n * width))
@@ -72,7 +72,7 @@ class Climber:
         else:
             step = cloud.move(model)
             if np.linalg.norm(step) > 0.3 * cloud.d**0.5 and not np.array_equal(before[0], cloud.row):
-                self._just_left = before
+                self.just_left = before
             self._fall = float(
                 np.clip(self._fall * math.exp(0.06 - 0.2 * min(model.lopsidedness, 3.3)), _LEAST_FALL, _MOST_FALL)
             )

@@ -41,9 +41,11 @@ class Cloud:
         return bool(apart @ apart < 0.5 and (self.row == other.row)[~self._axes].all())
 
     def stretch(self, by: Floats | float) -> None:
-        """It stays symmetric, no wider than the space, and wide enough to reach the neighbours of an integer."""
         shape = np.dot(self.shape, by)
-        spread = shape @ shape.T if self.d <= MOST_CROSSED_AXES else np.diag((shape * shape).sum(axis=1))
+        self._spread_as(shape @ shape.T if self.d <= MOST_CROSSED_AXES else np.diag((shape * shape).sum(axis=1)))
+
+    def _spread_as(self, spread: Floats) -> None:
+        """It stays symmetric, no wider than the space, and wide enough to reach the neighbours of an integer."""
         if self._whole.all():
             floors = np.outer(self._floor, self._floor)
             sizes, directions = np.linalg.eigh(spread / floors)
@@ -52,6 +54,13 @@ class Cloud:
         sizes, directions = np.linalg.eigh(spread)
         sizes = np.minimum(sizes, _WIDEST**2)
         self.shape = (directions * np.sqrt(np.maximum(sizes, 1e-14 * sizes.max()))) @ directions.T
+
+    def jump(self, row: Row, axis: int, radius: float) -> None:
+        """Go to a point far along one axis, where what was learnt of that axis no longer holds."""
+        self.row, self.centre, spread = row, self.positions(row[None])[0], self.shape @ self.shape.T
+        spread[axis], spread[:, axis] = 0, 0
+        spread[axis, axis] = radius**2
+        self._spread_as(spread)
 
     def draw(self, pairs: int) -> Rows:
         """Mirrored pairs, one after the other. An infeasible point is drawn again, each time a little nearer."""

@@ -10,23 +10,26 @@ from np_search.spaces.domain import Rows
 
 _FOR_THE_FINAL = 0.15
 _MUTATION = 0.5
-_POP = 0.6
-_KEEP = 4
+# A generation holds this times the root of the budget, and one in so many of it breed.
+_SIZE, _ONE_IN = 0.6, 4
+# The correlation between two looks below which each takes more replications.
 _UNRELIABLE = 0.1
 
 
 def evolve(search: Search, budget: int) -> Asking[Rows]:
-    """Gives the last parents, best first.
+    """Gives the points tried: the latest generation first, and the best of each first.
 
     A generation is simulated, and its better half again. The best of those survive and breed. When the two looks
     disagree, later ones take more replications; when they agree exactly, the second is dropped.
     """
     space, rng, end = search.space, search.rng, search.spent + budget
-    size = max(2, min(budget // 3, 300, max(8, round(_POP * math.sqrt(budget)))))
+    size = max(2, min(budget // 3, 300, max(8, round(_SIZE * math.sqrt(budget)))))
     rows, n, agreement, is_noisy = _distinct(space._opening(min(size, budget), rng)), 1, 0.3, True
+    tried: list[Rows] = []
     while True:
         scores = (yield from search.observe(rows, n)).mean(axis=1)
-        order = np.argsort(-scores, kind="stable")[: max(min(2, len(rows)), len(rows) // 2)]
+        tried.append(rows[order := np.argsort(-scores, kind="stable")])
+        order = order[: max(min(2, len(rows)), len(rows) // 2)]
         rows, scores = rows[order], scores[order]
         if is_noisy and n * len(rows) <= end - search.spent:
             again = (yield from search.observe(rows, n)).mean(axis=1)
@@ -35,7 +38,7 @@ def evolve(search: Search, budget: int) -> Asking[Rows]:
                 agreement += 0.3 * (np.corrcoef(scores / np.ptp(scores), again / np.ptp(again))[0, 1] - agreement)
             scores = (scores + again) / 2
         order = np.argsort(-scores, kind="stable")
-        ranked, parents = rows[order], rows[order[: max(2, size // _KEEP)]]
+        ranked, parents = rows[order], rows[order[: max(2, size // _ONE_IN)]]
         search.record("generation", ranked[0], scores.max())
         search.rivals = ranked.__iter__
         left = end - search.spent - _FOR_THE_FINAL * budget * is_noisy
@@ -46,7 +49,7 @@ def evolve(search: Search, budget: int) -> Asking[Rows]:
         pairs = rng.integers(len(parents), size=(2, 2, 2 * size)).min(axis=0)
         children = offspring(space, parents, pairs, _MUTATION, rng, space._root)
         rows = _distinct(np.vstack([parents, children]))[:size]
-    return (yield from _final(search, ranked, end)) if is_noisy else ranked
+    return np.vstack([(yield from _final(search, ranked, end)) if is_noisy else ranked, *reversed(tried)])
 
 
 def _final(search: Search, rows: Rows, end: int) -> Asking[Rows]:

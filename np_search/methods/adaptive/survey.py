@@ -12,7 +12,7 @@ from np_search.spaces.numeric import Numeric
 from rands.arrays import Flags, Floats, Ints
 
 _SHARE_A_ROUND, _MOST_ROUNDS, _MOST_POINTS = 0.1, 4, 1024
-_MOST_PEAKS, _MOST_STARTS = 16, 6
+_MOST_PEAKS, MOST_STARTS = 16, 6
 # Beyond this, an even cover is too thin to tell one hill from another.
 _MOST_AXES = 4
 # The share of the variance of a value that its neighbours explain: the survey ends at the first.
@@ -50,7 +50,7 @@ def survey(search: Search, space: Numeric, axes: Flags) -> Asking[Survey]:
     tops = list(rows[peaks[: 1 if d > _MOST_AXES else _MOST_PEAKS]])
     if explained <= _CLEAR and len(tops) > 2:
         tops = yield from _raced(search, rows[peaks], smooth[peaks], k * n / 2, int(_SHARE_A_ROUND * search.left))
-    starts = [(row, np.full(d, radius)) for row in tops[:_MOST_STARTS]]
+    starts = [(row, np.full(d, radius)) for row in tops[:MOST_STARTS]]
     if d > 2 or space._start is not None:
         good = rows[np.argsort(-smooth, kind="stable")[: max(2, len(rows) // 5)]]
         starts = yield from _with_other_openings(search, space, axes, starts, good, max(2, size // 8))

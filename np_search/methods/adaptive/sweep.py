@@ -1,0 +1,87 @@
+"""Trying each variable alone, over its whole range.
+
+A climber sees only its cloud. It stays for good on a plateau, and one variable at a cliff drowns what the others do.
+Changing one variable on common streams shows its effect alone; where that brings nothing, it costs one small batch.
+"""
+
+import numpy as np
+from scipy import special
+
+from np_search.methods.adaptive.cloud import Cloud
+from np_search.protocol import Asking, Search
+from np_search.spaces.domain import Rows
+from np_search.spaces.numeric import Numeric
+from rands.arrays import Floats, Ints
+
+_POINTS, _CONTENDERS, _LOOKS, _LEVEL = 7, 3, 5, 0.05
+# Shares of what is left of the budget: for the first looks, unless one replication a point is more; and in all.
+_FOR_FIRST_LOOKS, _AT_MOST = 0.02, 0.25
+# An amount's upper bound is often a guess, so the points at its low end lie e^4 times as close together.
+_BEND = 4.0
+
+
+def sweep(search: Search, space: Numeric, axes: Ints, cloud: Cloud) -> Asking[bool]:
+    """Move the cloud wherever one variable clearly gains, and say whether any did."""
+    n = max(1, int(_FOR_FIRST_LOOKS * search.left / len(axes) / _POINTS))
+    end, moved = search.spent + _AT_MOST * search.left, False
+    for i in search.rng.permutation(len(axes)).tolist():
+        if search.spent + (_POINTS + 1) * n <= end:
+            moved |= yield from _Line(search, space, cloud, i, axes[i]).explore(n)
+    return moved
+
+
+class _Line:
+    """Through the cloud's centre, along its axis `i`, which is the space's `axis`. Marks on it run from 0 to 1."""
+
+    def __init__(self, search: Search, space: Numeric, cloud: Cloud, i: int, axis: int) -> None:
+        self._search, self._space, self._cloud, self._i, self._axis = search, space, cloud, i, axis
+
+    def explore(self, n: int) -> Asking[bool]:
+        marks = self._worth_trying((np.arange(_POINTS) + self._search.rng.random()) / _POINTS)
+        if not len(marks):
+            return False
+        gains = yield from self._gains(marks, n)
+        if not gains.any() and n * (len(marks) + 1) <= self._search.left:
+            gains = yield from self._gains(marks, n)
+        if not len(marks := marks[_gainers(gains)[:_CONTENDERS]]):
+            return False
+        beside = self._worth_trying(marks[0] + np.array([-0.4, 0.4]) / _POINTS)
+        if (winner := (yield from self._race(np.append(marks, beside), 2 * n))) is None:
+            return False
+        rows = self._rows(winner + np.array([0, -1, 1]) / _POINTS)
+        self._cloud.jump(rows[0], self._i, 0.15 * float(np.ptp(self._cloud.positions(rows)[:, self._i])))
+        return True
+
+    def _race(self, marks: Floats, n: int) -> Asking[float | None]:
+        """Halve them on fresh replications, until one beats the centre in a t test or none is ahead of it."""
+        gains = np.empty((len(marks), 0))
+        while gains.shape[1] < _LOOKS * n and n * (len(marks) + 1) <= self._search.left:
+            gains = np.hstack([gains, (yield from self._gains(marks, n))])
+            if not len(ahead := _gainers(gains)[: (len(marks) + 1) // 2]):
+                break
+            marks, gains, count = marks[ahead], gains[ahead], gains.shape[1]
+            if count > 2 and gains[0].mean() > -special.stdtrit(count - 1, _LEVEL) * gains[0].std(ddof=1) / count**0.5:
+                return float(marks[0])
+        return None
+
+    def _rows(self, marks: Floats) -> Rows:
+        space, row, marks = self._space, self._cloud.row, np.clip(marks, 0, 1)
+        is_amount = 0 <= space._low[self._axis] < space._sides[self._axis] / 20
+        shares = np.expm1(_BEND * marks) / np.expm1(_BEND) if is_amount else marks
+        return np.where(np.arange(len(row)) == self._axis, space._from_unit(shares[:, None]), row)
+
+    def _worth_trying(self, marks: Floats) -> Floats:
+        """What lies within the cloud is the climber's work."""
+        cloud, rows = self._cloud, self._rows(marks)
+        apart = np.abs(cloud.positions(rows) - cloud.positions(cloud.row[None]))[:, self._i]
+        return marks[(apart > np.linalg.norm(cloud.shape[self._i])) & self._space._allowed(rows)]
+
+    def _gains(self, marks: Floats, n: int) -> Asking[Floats]:
+        values = yield from self._search.observe(np.vstack([self._cloud.row, self._rows(marks)]), n)
+        return values[1:] - values[0]
+
+
+def _gainers(gains: Floats) -> Ints:
+    """The rows that are ahead on average, best first."""
+    means = gains.mean(axis=1)
+    return np.argsort(-means, kind="stable")[: (means > 0).sum()]
