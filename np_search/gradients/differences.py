@@ -23,7 +23,7 @@ class FiniteDifferences(Estimator):
     ----------
     step
         In the variables' units. By default `gradient` takes 1% of each coordinate (0.01 within 1e-12 of zero),
-        and a search 5% of each side, shrinking slowly.
+        and a search 5% of each side, shrinking slowly, and less near a bound.
     central
         False for one-sided differences.
     """

@@ -144,3 +144,11 @@ def test_a_search_slides_along_a_constraint_to_the_optimum(method):
     space = Box([(0, 1), (0, 2)], lambda x: sum(x) <= 1, start=(0.1, 0.8))
     found = search(model, space, method, goal="min", budget=600, closing=False, seed=1)
     assert found.best == pytest.approx((0.8, 0.2), abs=0.04)
+
+
+@pytest.mark.parametrize("method", [None, StochasticApproximation(), SPSA(), ResponseSurface(), SamplePath()], ids=repr)
+def test_a_far_bound_that_is_only_a_guess_does_not_hide_an_optimum_beside_a_steep_wall(method):
+    found = search(
+        lambda x, rng: rng.exponential(100) / x[0] + x[0], Box([(1, 1000)]), method, goal="min", budget=1000, seed=1
+    )
+    assert 100 / found.best[0] + found.best[0] < 20.5

@@ -10,7 +10,7 @@ import numpy as np
 from np_search.gradients.differences import FiniteDifferences, SimultaneousPerturbation
 from np_search.gradients.estimator import Estimator, check_estimator
 from np_search.methods.base import Method
-from np_search.methods.continuous.moves import first_point, note_bounds, slide, toward
+from np_search.methods.continuous.moves import first_point, local_sides, note_bounds, slide, toward
 from np_search.protocol import Search, Steps
 from np_search.settings import Check, below_one, optional
 from np_search.spaces.domain import Row
@@ -19,7 +19,7 @@ from rands.arguments import positive, whole
 from rands.arrays import Floats
 
 _ITERATIONS = 400
-# As shares of the sides.
+# As shares of the local sides.
 _FIRST_MOVE, _LONGEST_MOVE, _FIRST_STEP = 0.1, 0.2, 0.05
 # Spall's exponents for the gain and for the step of a difference.
 _GAIN_DECAY, _STEP_DECAY = 0.602, 0.101
@@ -41,15 +41,16 @@ class _Approximation(Method):
         self, search: Search, estimator: Estimator, gain: float | None, n: int | None, averaging: float
     ) -> Steps:
         space = self._ordered(search, real=True)
-        row, sides = first_point(search, space), space._sides
+        row = first_point(search, space)
         n = n or max(2, search.left // (_ITERATIONS * estimator._cost(len(row))))
         own_gain, sums, moves = _OwnGain(), [0 * row], list[float]()
         try:
             for k in itertools.count(1):
+                sides = local_sides(space, row)
                 samples, value = yield from estimator._estimate(search, row, n, _FIRST_STEP * sides / k**_STEP_DECAY)
                 slope = samples.mean(axis=0)
                 move = gain / k**_GAIN_DECAY * slope if gain else sides * own_gain.move(sides * slope)
-                before, row = row, _project(search, space, row, row + move, is_scaled=not gain)
+                before, row = row, _project(search, space, row, row + move, 1.0 if gain else sides)
                 moves.append(float(np.abs(space._to_unit(row) - space._to_unit(before)).max()))
                 sums.append(sums[-1] + row)
                 span = max(1, round(averaging * k))
@@ -71,7 +72,8 @@ class StochasticApproximation(_Approximation):
         Any that `gradient` takes.
     gain
         Iteration k steps by gain/k^0.602 times the gradient. By default the gain sets itself: steps are measured
-        against the recent gradients, begin at a tenth of the space, and shrink only as the gradient turns round.
+        against the recent gradients, begin at a tenth of the space, and shrink as the gradient turns round or a
+        bound comes near.
     replications
         The estimates averaged in an iteration. By default there are about 400 iterations.
     averaging
@@ -108,10 +110,10 @@ class SPSA(_Approximation):
         return self._iterate(search, SimultaneousPerturbation(self.step), self.gain, self.replications, self.averaging)
 
 
-def _project(search: Search, space: Numeric, row: Row, target: Floats, is_scaled: bool) -> Row:
-    """Distance is measured as the step was made: in shares of the sides, or in the variables' own units."""
-    scaled = space._to_unit if is_scaled else np.asarray
-    return slide(search, space, row, target, lambda rows: np.square(scaled(rows) - scaled(target)).sum(axis=1))
+def _project(search: Search, space: Numeric, row: Row, target: Floats, units: Floats | float) -> Row:
+    """Distance is measured in the units that the step was made in."""
+    scale = np.where(units > 0, units, 1)
+    return slide(search, space, row, target, lambda rows: np.square((rows - target) / scale).sum(axis=1))
 
 
 class _OwnGain:

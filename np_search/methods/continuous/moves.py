@@ -17,6 +17,11 @@ def first_point(search: Search, space: Numeric) -> Row:
     return centre[0] if space._start is None and space._allowed(centre)[0] else space._opening(1, search.rng)[0]
 
 
+def local_sides(space: Numeric, row: Row) -> Floats:
+    """Near a bound the space counts as smaller: models are often steep there, and the far bound may be a guess."""
+    return np.clip(8 * np.minimum(row - space._low, space._high - row), space._sides / 50, space._sides)
+
+
 def toward(space: Numeric, row: Row, target: Floats) -> Row:
     """The projection of the target onto the bounds; if that is infeasible, a feasible point on the way to it."""
     for _ in range(12):

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from np_search.methods.base import Method
-from np_search.methods.continuous.moves import first_point, note_bounds, slide, toward
+from np_search.methods.continuous.moves import first_point, local_sides, note_bounds, slide, toward
 from np_search.protocol import Asking, Search, Steps
 from np_search.settings import Check
 from np_search.spaces.domain import Row, Rows
@@ -35,7 +35,7 @@ class ResponseSurface(Method):
     Parameters
     ----------
     width
-        Half the side of the first region, as a share of the space's.
+        Half the side of the first region, as a share of the space's; less near a bound.
     significance
         The level of the F test that a plane slopes.
     """
@@ -67,11 +67,13 @@ class ResponseSurface(Method):
         from scipy.linalg import hadamard
 
         design = hadamard(2 ** len(row).bit_length())[:, 1 : len(row) + 1]
-        fit, _, value = yield from _experiment(search, space, row, self.width, design, each, quadratic=False)
+        fit, _, value = yield from _experiment(
+            search, space, row, self.width * local_sides(space, row), design, each, quadratic=False
+        )
         search.record("plane", row, value)
         if fit is None or not fit.f_pvalue < self.significance:
             return None
-        stride = self.width * space._sides * fit.params[1:] / np.abs(fit.params[1:]).max()
+        stride = self.width * local_sides(space, row) * fit.params[1:] / np.abs(fit.params[1:]).max()
         path = np.array([toward(space, row, row + length * stride) for length in _STRIDES])
         means = (yield from search.observe(path, max(2, each // len(path)))).mean(axis=1)
         search.record("ascent", path[means.argmax()], means.max())
@@ -81,17 +83,21 @@ class ResponseSurface(Method):
         d, width, axes = len(row), self.width, np.eye(len(row))
         half = np.array([*axes, *((one + other) / 2**0.5 for one, other in itertools.combinations(axes, 2))])
         design, is_settled = np.vstack([np.zeros((2, d)), half, -half]), 0
+        heading = np.zeros(d)
         while True:
             # Stages are small while the region travels or narrows, and the last is the largest.
             size = search.left // (8 if is_settled < 2 else 1)
             if search.left < 4 * len(design):
                 size = search.left
-            fit, centre, value = yield from _experiment(search, space, row, width, design, size, quadratic=True)
+            reach = width * local_sides(space, row)
+            fit, centre, value = yield from _experiment(search, space, row, reach, design, size, quadratic=True)
             if fit is None:
                 return
-            before, row = row, _summit(search, space, row, fit.params[1:], centre, width * space._sides)
+            before, row = row, _summit(search, space, row, fit.params[1:], centre, reach)
             search.record("quadratic", row, value)
-            is_within = (np.abs(row - before) <= 0.7 * width * space._sides).all()
+            move = (row - before) / np.where(reach > 0, reach, 1)
+            # A move that turns back has crossed the optimum.
+            is_within, heading = (np.abs(move) <= 0.7).all() or move @ heading < 0, move
             is_clear = np.abs(fit.params[d + 1 : 2 * d + 1]).min() > 8 * fit.bse[d + 1 : 2 * d + 1].max()
             width, is_settled = (
                 width / 2 if is_within and is_clear else width,
@@ -118,12 +124,11 @@ def _terms(z: Floats, quadratic: bool) -> Floats:
 
 
 def _experiment(
-    search: Search, space: Numeric, row: Row, width: float, design: Floats, size: int, quadratic: bool
+    search: Search, space: Numeric, row: Row, reach: Floats, design: Floats, size: int, quadratic: bool
 ) -> Asking[tuple[Any, Floats, float]]:
     """The fit, or None if nothing varies; the design's centre, which keeps clear of the bounds; and the mean output."""
     import statsmodels.api as sm
 
-    reach = width * space._sides
     centre = np.clip(row, space._low + reach, space._high - reach)
     rows = np.array([toward(space, row, target) for target in centre + reach * design])
     values = yield from search.observe(rows, max(2, size // len(rows)))
