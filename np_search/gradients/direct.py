@@ -5,6 +5,7 @@ that notes how each draw depends on them. A term in which the point appears dire
 differentiated along the path under every one of these methods.
 """
 
+import re
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, cast
 
@@ -23,6 +24,7 @@ from rands.running.program import Program
 
 # With fewer replications, derivatives that are all zero could be chance.
 _ENOUGH_TO_TELL = 30
+_OUR_TYPES = re.compile(r"\bDual\b|\bWatched\b|dtype\('O'\)|not supported for the input types")
 
 
 class _Probe(NamedTuple):
@@ -39,12 +41,21 @@ class _Probe(NamedTuple):
         values = point.values() if isinstance(point, dict) else point
         duals = [Dual(*pair, watch) for pair in zip(values, np.eye(len(point)), strict=True)]
         point = dict(zip(point, duals, strict=True)) if isinstance(point, dict) else tuple(duals)
-        output = (self.stand_in or model)(point, cast(np.random.Generator, Watched(rng, watch)))
+        try:
+            output = (self.stand_in or model)(point, cast(np.random.Generator, Watched(rng, watch)))
+        except (TypeError, ValueError) as error:
+            if isinstance(error, Inapplicable) or not _OUR_TYPES.search(str(error)):
+                raise
+            raise Inapplicable(
+                "The model hands the point or the generator to code that cannot carry derivatives, such as SciPy or "
+                f"an array of floats ({error}). Draw with rng's own methods, write a = a + b for a += b on an array, "
+                "or use FiniteDifferences."
+            ) from error
         output = output.item() if isinstance(output, np.ndarray) and output.size == 1 else output
         value, slopes = (output.value, output.slopes) if type(output) is Dual else (output, 0 * watch.factor)
         details = np.concatenate([slopes, watch.factor, [watch.uses, watch.witness]])
         if not np.isfinite(details).all():
-            raise FloatingPointError("its derivative is not finite")
+            raise FloatingPointError("its derivative is not finite; keep the point off the edge of a parameter's range")
         return value if np.isnan(as_output(value)) else Detailed(as_output(value), details.tolist())
 
 

@@ -85,6 +85,8 @@ class Dual:
     __abs__ = fabs = _function(abs, lambda x: math.copysign(1, x))
     exp, expm1 = _function(math.exp, math.exp), _function(math.expm1, math.exp)
     log, log1p = _function(math.log, lambda x: 1 / x), _function(math.log1p, lambda x: 1 / (1 + x))
+    log2 = _function(math.log2, lambda x: 1 / x / math.log(2))
+    log10 = _function(math.log10, lambda x: 1 / x / math.log(10))
     sqrt = _function(math.sqrt, lambda x: 0.5 / math.sqrt(x) if x else 0.0)
     sin, cos = _function(math.sin, math.cos), _function(math.cos, lambda x: -math.sin(x))
     tanh, arctan = (

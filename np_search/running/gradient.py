@@ -15,7 +15,7 @@ from np_search.spaces.mixed import Mixed
 from rands.arguments import flag, number, refuse, whole
 from rands.arrays import Floats
 from rands.errors import InputError
-from rands.reporting.wording import counted, number_format
+from rands.reporting.wording import counted, listed, number_format
 from rands.running.model import Model
 from rands.running.simulator import Failure
 from rands.running.sitting import Sitting
@@ -36,16 +36,20 @@ class Gradient:
         The runs of the model that it took.
     seed
         The seed that repeats it.
+    notes
+        Sentences on where the standard error says too little.
     """
 
     estimate: Floats
     standard_error: Floats
     simulations: int
     seed: int
+    notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         parts = ", ".join(map(_with_error, self.estimate, self.standard_error))
-        return f"Gradient ({parts}), from {counted(self.simulations, 'simulation')}."
+        opening = f"Gradient ({parts}), from {counted(self.simulations, 'simulation')}."
+        return "\n".join([opening, *(f"Note: {note}" for note in self.notes)])
 
 
 def _with_error(slope: float, error: float) -> str:
@@ -98,7 +102,8 @@ def gradient(
     (True, 1000)
     """
     estimator = FiniteDifferences() if estimator is None else check_estimator("estimator", estimator)
-    if not flag("crn", crn) and not isinstance(estimator, FiniteDifferences | SimultaneousPerturbation):
+    differences = isinstance(estimator, FiniteDifferences | SimultaneousPerturbation)
+    if not flag("crn", crn) and not differences:
         raise InputError(f"crn has no effect on {type(estimator).__name__}, which takes no differences between points.")
     values = list(point.values() if isinstance(point, Mapping) else point) if isinstance(point, Iterable) else []
     if not values:
@@ -116,4 +121,16 @@ def gradient(
         except Failure as failure:
             raise failure.error(*evaluator.name(failure.position), sitting.seed) from failure.__cause__
     assert slopes is not None
-    return Gradient(slopes.samples.mean(axis=0), slopes.samples.std(axis=0, ddof=1) / n**0.5, state.spent, sitting.seed)
+    estimate, error = slopes.samples.mean(axis=0), slopes.samples.std(axis=0, ddof=1) / n**0.5
+    notes = []
+    if len(still := np.flatnonzero(~slopes.samples.any(axis=0))):
+        notes.append(
+            f"No replication changed with {listed(space._labels[i] for i in still)}. If the output jumps with it, "
+            "that 0 may be wrong: use differences with a larger step, or a likelihood ratio."
+        )
+    if differences and ((error <= 1e-9 * np.abs(estimate)) & (estimate != 0)).any():
+        notes.append(
+            "The noise cancelled, but the bias of the step remains. It is 1% of each coordinate unless you give one; "
+            "try a smaller one too."
+        )
+    return Gradient(estimate, error, state.spent, sitting.seed, tuple(notes))

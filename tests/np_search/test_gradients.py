@@ -2,10 +2,11 @@
 
 import functools
 import math
+import operator
 
 import numpy as np
 import pytest
-from scipy import special
+from scipy import special, stats
 
 import np_search
 import rands
@@ -183,3 +184,33 @@ def test_refusals(model, estimator, named):
 def test_a_check_of_the_point_itself_is_no_reason_to_refuse():
     found = gradient(lambda x, rng: rng.poisson(x[0]) if x[0] > 0 else 0, [2], WeakDerivatives(), replications=5)
     assert found.estimate == [1]
+
+
+@pytest.mark.parametrize(
+    ("model", "estimator", "named"),
+    [
+        (lambda x, rng: rng.exponential(x[0]) + (rng.random() < x[1]), IPA(), "changed with coordinate 1."),
+        (lambda x, rng: rng.normal(np.sin(x[0] * x[1])), FiniteDifferences(), "bias of the step"),
+    ],
+)
+def test_a_standard_error_of_zero_gets_a_note(model, estimator, named):
+    assert named in str(gradient(model, [1, 0.5], estimator, replications=50, seed=1))
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        lambda x, rng: operator.iadd(rng.normal(size=3), x[0]).sum(),
+        lambda x, rng: np.arcsinh(x[0]),
+        lambda x, rng: special.gammaln(x[0]),
+        lambda x, rng: x[0] * stats.expon.rvs(random_state=rng),
+    ],
+)
+def test_code_that_cannot_carry_a_derivative_is_refused_with_the_reason(model):
+    with pytest.raises(rands.InputError, match="FiniteDifferences"):
+        gradient(model, [1.0], IPA(), seed=1)
+
+
+def test_logarithms_in_other_bases():
+    found = gradient(lambda x, rng: np.log2(x[0]) + np.log10(x[1]), [2, 5], IPA(), replications=2)
+    assert found.estimate == pytest.approx([0.7213475, 0.0868589])
