@@ -6,11 +6,14 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from np_search.cli.variables import space_from
+from np_search.gradients.differences import FiniteDifferences, SimultaneousPerturbation
+from np_search.gradients.direct import IPA, LikelihoodRatio, WeakDerivatives
+from np_search.gradients.estimator import Estimator
 from np_search.methods.base import Method
 from np_search.methods.catalogue import METHODS
 from np_search.problems.catalogue import PROBLEMS
 from np_search.problems.problem import Problem
-from np_search.running.result import SearchResult, shown
+from np_search.running.result import SearchResult
 from np_search.running.search import search
 from rands.arguments import one_of, refuse
 from rands.cli import options
@@ -24,6 +27,13 @@ from rands.protocol.procedure import Procedure
 Parts = Annotated[int, Option(help="The subregions that a region splits into.")]
 Points = Annotated[int, Option(help="The replications behind one observation of a region.")]
 _BUILT_IN_BUDGET = 20_000
+_ESTIMATORS: dict[str, type[Estimator]] = {
+    "finite-differences": FiniteDifferences,
+    "simultaneous-perturbation": SimultaneousPerturbation,
+    "ipa": IPA,
+    "likelihood-ratio": LikelihoodRatio,
+    "weak-derivatives": WeakDerivatives,
+}
 
 
 @runs_a_model
@@ -84,9 +94,8 @@ def search_command(
         "absolute_precision": absolute_precision,
     }
     walk = {"selector": _selector(selector, settings, bool(crn)), "parts": parts, "points": points, "stop": stop}
-    chosen = _method(
-        method or ("nested-partitions" if selector else None), options.given(walk) | options.assignments(set_)
-    )
+    implied = "nested-partitions" if selector or options.given(walk) else "default"
+    chosen = _method(method or implied, options.given(walk) | options.assignments(set_))
     if plot:
         check_figure_path(plot)
     with long_run.keywords() as keywords:
@@ -128,12 +137,14 @@ def _selector(selector: str | None, settings: dict[str, Any], crn: bool) -> Proc
     return options.build_procedure(name, settings, "--selector")
 
 
-def _method(name: str | None, settings: dict[str, Any]) -> Method:
-    name = name or ("nested-partitions" if settings else "default")
+def _method(name: str, settings: dict[str, Any]) -> Method:
     kind = METHODS[one_of("--method", name, METHODS)]
     known = [field.name for field in fields(kind)]
     for setting in settings.keys() - set(known):
-        raise InputError(f"{setting} has no effect on the method {name}, which takes {', '.join(known) or 'nothing'}.")
+        takes = ", ".join(known) or "nothing; name another with --method"
+        raise InputError(f"{setting} has no effect on the method {name}, which takes {takes}.")
+    if "estimator" in settings:
+        settings["estimator"] = _ESTIMATORS[one_of("estimator", settings["estimator"], _ESTIMATORS)]()
     return kind(**settings)
 
 
@@ -141,7 +152,8 @@ def _truth(found: SearchResult, problem: Problem | None) -> str:
     if problem is None:
         return ""
     value, optimum = problem.true_value(found.best), problem.true_value(problem.optima[0])
-    return f"\nTruth: {shown(found.best)} is worth {value:.4f}; the optimum {shown(problem.optima[0])}, {optimum:.4f}."
+    ours, best = found._shown(found.best), found._shown(problem.optima[0])
+    return f"\nTruth: {ours} is worth {value:.4f}; the optimum {best}, {optimum:.4f}."
 
 
 def _document(found: SearchResult, problem: Problem | None) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The closing selection: choose among a search's candidates, then measure the choice, all on fresh replications."""
 
 import itertools
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,6 +14,7 @@ from np_search.settings import Check, Settings, a_procedure, optional
 from np_search.spaces.domain import Row, Rows
 from rands.arguments import probability, whole
 from rands.arrays import Floats
+from rands.errors import InputError
 from rands.procedures.base import Assumes, assumptions
 from rands.procedures.budgeted.multiple_comparisons import MultipleComparisons
 from rands.protocol.guarantee import Guarantee, no_guarantee
@@ -39,7 +41,8 @@ class Closing(Settings):
 
     Three fifths of the replications kept go to the selection. The rest go to the chosen point alone, after it has
     been chosen, so its estimate is free of the winner's optimism. A search that ends early spends on the
-    estimate and the default procedure no more than it has spent itself, or 100.
+    estimate and the default procedure no more than the largest of 100, what it has spent itself, and `share` of the
+    whole.
 
     Parameters
     ----------
@@ -78,16 +81,23 @@ class Closing(Settings):
         own = MultipleComparisons(budget or _AMPLE * k, self.confidence, 0 if is_trusted else None)
         return search.start(own, k, crn is not False)
 
-    def _rehearse(self, search: Search, crn: bool | None) -> None:
+    def _rehearse(self, search: Search, reserve: int | None, crn: bool | None) -> None:
         """Settings that do not suit the candidates are refused now, and not once the search is spent."""
         if self.procedure and self.candidates > 1:
-            self._start(replace(search, rng=np.random.default_rng(0)), self.candidates, None, False, crn).next_request()
+            run = self._start(replace(search, rng=np.random.default_rng(0)), self.candidates, None, False, crn)
+            run.next_request()
+            if reserve is not None and run.asked > (has := reserve - max(2, round(_SHARE_FOR_THE_ESTIMATE * reserve))):
+                raise InputError(
+                    f"The closing selection's {self.procedure!r} begins with {run.asked:,.0f} replications of "
+                    f"{self.candidates} candidates, and its share of the budget leaves it {has:,}. Raise share or "
+                    "budget, or lower candidates or n0."
+                )
 
     def _steps(
         self, search: Search, reserve: int | None, others: Iterable[Row], is_trusted: bool, crn: bool | None
     ) -> Asking[Verdict]:
         """`others` are candidates of last resort. A reserve of None lets the procedure run to its end."""
-        fitting = max(search.spent, _AMPLE)
+        fitting = max(math.ceil(search.spent * max(1, self.share / (1 - self.share))), _AMPLE)
         if reserve is not None and self.procedure is None:
             reserve = min(reserve, fitting)
         kept = _AMPLE if reserve is None else max(2, min(round(_SHARE_FOR_THE_ESTIMATE * reserve), fitting))
@@ -117,7 +127,7 @@ def _shortlist(search: Search, others: Iterable[Row], most: int) -> Rows:
 
     distinct: dict[bytes, Row] = {}
     for row in in_order():
-        distinct[row.tobytes()] = row
+        distinct.setdefault(search.space._identity(row), row)
         if len(distinct) == most:
             break
     return np.array(list(distinct.values()))

@@ -1,6 +1,7 @@
 """A search as pictures: its progress, and where it looked."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,7 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from np_search.protocol import Iteration
 from np_search.spaces.numeric import Numeric
+from rands.arrays import Floats
 from rands.reporting.plots import CHOSEN, OTHER
 from rands.reporting.wording import shortened
 
@@ -20,8 +23,6 @@ _MOST_DOTS, _MOST_STEPS, _MOST_BOXES = 5_000, 2_000, 2_000
 
 
 def plot_search(found: "SearchResult", true_value: Callable[[Any], float] | None) -> Figure:
-    from np_search.running.result import shown
-
     is_flat = found.replications > 0 and found._space._plane(found._rows[:1]) is not None
     figure, axes = pyplot.subplots(
         1, 1 + is_flat, figsize=(6.5 + 5 * is_flat, 4.6), layout="constrained", squeeze=False
@@ -30,7 +31,7 @@ def plot_search(found: "SearchResult", true_value: Callable[[Any], float] | None
     if is_flat and isinstance(found._space, Numeric):
         _map(axes[0, 1], found, found._space)
     verdict = "Found" if found.finished else "Not finished; the best seen is"
-    figure.suptitle(f"{verdict} {shortened(shown(found.best), 80)}", parse_math=False)
+    figure.suptitle(f"{verdict} {shortened(found._shown(found.best), 80)}", parse_math=False)
     return figure
 
 
@@ -47,8 +48,8 @@ def _progress(axis: Axes, found: "SearchResult", true_value: Callable[[Any], flo
         ends = np.array([*starts[1:], found.replications])
         means = np.add.reduceat(found.values, starts) / (ends - starts)
         axis.plot(ends, means, ".", color="0.65", label="mean of the latest replications")
-    if steps and all(step.estimate is not None for step in steps):
-        estimates = np.array([step.estimate for step in steps])
+    if steps:
+        estimates = _estimates(found, steps)
         axis.step(spent, estimates, where="post", color=OTHER, label="the answer so far, as estimated")
     if true_value and steps:
         truth = [true_value(point) for point in [*(step.best for step in steps), found.best]]
@@ -59,6 +60,16 @@ def _progress(axis: Axes, found: "SearchResult", true_value: Callable[[Any], flo
     axis.set(xlabel="replications", ylabel=f"output ({'larger' if found.goal == 'max' else 'smaller'} is better)")
     axis.spines[["top", "right"]].set_visible(False)
     axis.legend(frameon=False, fontsize="small")
+
+
+def _estimates(found: "SearchResult", steps: list[Iteration]) -> Floats:
+    """Where the method gives no figure, the mean of the replications made at its answer so far."""
+    if all(step.estimate is not None for step in steps):
+        return np.array([step.estimate for step in steps])
+    rows = {repr(found._space._point(row)): row for row in found._leaders}
+    made = cache(lambda name: np.flatnonzero((found._rows == rows[name]).all(axis=1)))
+    earlier = (own[: own.searchsorted(step.replications)] for step in steps for own in [made(repr(step.best))])
+    return np.array([found.values[own].mean() if len(own) else np.nan for own in earlier])
 
 
 def _map(axis: Axes, found: "SearchResult", space: Numeric) -> None:

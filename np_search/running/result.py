@@ -11,6 +11,8 @@ from np_search.methods.base import Method
 from np_search.protocol import Iteration, Search
 from np_search.running.closing import Closing, Verdict
 from np_search.running.evaluator import Evaluator
+from np_search.spaces.domain import Rows
+from rands.arrays import Floats
 from rands.protocol.guarantee import Guarantee, no_guarantee, percent
 from rands.reporting.notebook import notebook_view
 from rands.reporting.result import Result
@@ -66,6 +68,7 @@ class SearchResult:
         stopped: bool = False,
     ) -> None:
         self._space, self._regions = search.space, list(dict.fromkeys(search.regions))
+        self._leaders = search.leaders
         self._rows, self.values = evaluator.replications()
         self.method, self.seed, self.goal = method, seed, "max" if search.sign > 0 else "min"
         self.replications = len(self.values)
@@ -89,6 +92,11 @@ class SearchResult:
         if verdict:
             half = float(-special.stdtrit(len(self._basis) - 1, (1 - self._confidence) / 2)) * self._error
             self.interval = self.estimate - half, self.estimate + half
+            if not half and _hides_variation(self._rows, self.values):
+                self.notes += (
+                    "The fresh replications were all alike. If rare events can change the output, they were missed, "
+                    "and the interval is too narrow.",
+                )
 
     @cached_property
     def points(self) -> Any:
@@ -120,9 +128,11 @@ class SearchResult:
         if self.best is None:
             return "No replication was finished."
         spent = counted(self.replications, "replication")
-        opening = f"Found {shown(self.best)}, after {spent}."
+        opening = f"Found {self._shown(self.best)}, after {spent}."
         if not self.finished:
-            opening = f"The search did not finish: {self._trouble}. The best seen in {spent} is {shown(self.best)}."
+            opening = (
+                f"The search did not finish: {self._trouble}. The best seen in {spent} is {self._shown(self.best)}."
+            )
         walk = counted(len(self.history), "iteration")
         if self._regions:
             walk += f", {sum(step.move == 'back' for step in self.history):,} of them backtracks"
@@ -157,13 +167,19 @@ class SearchResult:
         frame = self.selection.to_frame()[["n", "mean", "std"]] if self.selection else self.to_frame().tail(10)
         return notebook_view(str(self), frame.rename_axis("candidate") if self.selection else frame)
 
+    def _shown(self, point: Any) -> str:
+        """With its real coordinates rounded for reading."""
 
-def shown(point: Any) -> str:
-    """With its real coordinates rounded for reading."""
+        def rounded(value: Any) -> Any:
+            return float(f"{value:.{self._space._digits()}g}") if isinstance(value, float) else value
 
-    def rounded(value: Any) -> Any:
-        return float(f"{value:.6g}") if isinstance(value, float) else value
+        if isinstance(point, dict):
+            return printable(repr({name: rounded(value) for name, value in point.items()}))
+        return printable(repr(tuple(map(rounded, point)) if type(point) is tuple else point))
 
-    if isinstance(point, dict):
-        return printable(repr({name: rounded(value) for name, value in point.items()}))
-    return printable(repr(tuple(map(rounded, point)) if type(point) is tuple else point))
+
+def _hides_variation(rows: Rows, values: Floats) -> bool:
+    """Whether the latest replications show an output of 0 or 1, or one that differs at the same point."""
+    rows, values = rows[-10_000:], values[-10_000:]
+    pairs = np.unique(np.column_stack([rows, values]), axis=0)
+    return bool(np.isin(values, (0, 1)).all() or len(pairs) > len(np.unique(rows, axis=0)))

@@ -86,7 +86,7 @@ def search(
         state = Search(domain, rng, sign, common, own, simulator.is_vectorized)
         evaluator, verdict = Evaluator(state, simulator), None
         if ending:
-            ending._rehearse(state, crn)
+            ending._rehearse(state, reserve, crn)
         if simulator.bar:
             simulator.bar.expect(budget)
         try:

@@ -53,9 +53,13 @@ class Coordinates(Domain):
         allowed = []
         try:
             for point in self._points(rows):
-                allowed.append(bool(self.feasible(point)))
+                if isinstance(answer := self.feasible(point), float) or answer is None:
+                    break
+                allowed.append(bool(answer))
         except Exception as error:
             raise InputError(f"feasible raised {error!r} at the point {reprlib.repr(point)}.") from error
+        if len(allowed) < len(rows):
+            refuse(f"What feasible returns at {reprlib.repr(point)}", answer, "True or False, as from x[0] + x[1] <= 5")
         return np.array(allowed, dtype=bool)
 
     def _inside(self, region: Region, rows: Rows) -> Flags:

@@ -71,6 +71,14 @@ class Domain(ABC):
         """In elementary moves, roughly."""
         return float(np.count_nonzero(one != other))
 
+    def _identity(self, row: Row) -> bytes:
+        """The same for points too close to be worth telling apart."""
+        return row.tobytes()
+
+    def _digits(self) -> int:
+        """The significant digits that place a real coordinate well."""
+        return 6
+
     def _plane(self, rows: Rows) -> Floats | None:
         """The points as coordinates, for a space that can be drawn."""
         return None

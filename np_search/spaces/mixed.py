@@ -108,7 +108,7 @@ class _Point(dict[str, Any]):
 def _bounds(name: str, values: Any) -> tuple[Any, Any]:
     if isinstance(values, range | list) and values and not (isinstance(values, range) and values[LARGEST_WHOLE:]):
         return 0, len(values) - 1
-    if not isinstance(values, tuple) or len(values) != 2 or any(isinstance(x, str) for x in values):
+    if not isinstance(values, tuple) or len(values) != 2 or any(isinstance(x, str | bool) for x in values):
         refuse(f"The variable {name!r}", values, _KINDS)
     low, high = values
     if isinstance(low, Integral) and isinstance(high, Integral):

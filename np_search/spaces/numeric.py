@@ -124,6 +124,14 @@ class Numeric(Coordinates):
     def _distance(self, one: Row, other: Row) -> float:
         return float(np.linalg.norm(np.where(self._nominal, one != other, (one - other.astype(float)) / self._steps)))
 
+    def _identity(self, row: Row) -> bytes:
+        cells = np.where(self._whole, 0, np.rint(1e6 * self._to_unit(row)) + 0.0)
+        return np.where(self._whole, row, 0).tobytes() + cells.tobytes()
+
+    def _digits(self) -> int:
+        sizes = np.maximum(np.abs(self._low), np.abs(self._high)) / np.where(self._sides > 0, self._sides, np.inf)
+        return min(17, 6 + int(np.log10(sizes.max(initial=1, where=~self._whole))))
+
     def _plane(self, rows: Rows) -> Floats | None:
         return rows.astype(float) if len(self._root) == 2 else None
 

@@ -36,8 +36,8 @@ def _plain(value: Any) -> Any:
 
 
 def as_json(document: Any) -> str:
-    """Strict JSON: a number that is undefined or infinite becomes null."""
-    return json.dumps(_plain(document), indent=2)
+    """Strict JSON: a number that is undefined or infinite becomes null, and any other object its repr."""
+    return json.dumps(_plain(document), indent=2, default=repr)
 
 
 def warn(text: str) -> None:

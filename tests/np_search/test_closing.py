@@ -6,7 +6,7 @@ from scipy import stats
 from searches import BOWL, bowl
 
 import rands
-from np_search import Closing, Genetic, Grid, NestedPartitions, search
+from np_search import Box, Closing, Genetic, Grid, NestedPartitions, search
 
 FLAT = rands.vectorized(lambda x, rng: rng.standard_normal(len(x)))
 
@@ -90,3 +90,28 @@ def test_a_search_that_ends_early_does_not_spend_its_reserve_on_the_estimate(pro
     method = NestedPartitions(stop="first-singleton")
     found = search(FLAT, Grid([(0, 3)]), method, goal="max", budget=10**6, closing=Closing(procedure=procedure), seed=1)
     assert found.replications - found.selection.replications < 200
+
+
+def test_a_share_too_small_for_the_first_stage_is_refused_before_the_search():
+    with pytest.raises(rands.InputError, match=r"begins with 100 replications of 5 candidates.*leaves it 30"):
+        search(lambda x, rng: 1 / 0, BOWL, goal="min", budget=500, closing=Closing(procedure=rands.KN(0.5)))
+
+
+def test_a_large_share_is_spent():
+    assert search(bowl, BOWL, goal="min", budget=2000, closing=Closing(share=0.8), seed=1).replications > 1950
+
+
+def test_candidates_are_not_copies_of_one_point():
+    found = search(lambda x, rng: rng.normal((x[0] - 3) ** 2), Box([(0, 10)]), goal="min", budget=1000, seed=1)
+    assert np.median(np.diff(np.sort(np.ravel(found.selection.systems)))) > 1e-6
+
+
+@pytest.mark.parametrize(("model", "notes"), [(lambda x, rng: rng.random() < 1e-6, 1), (lambda x, rng: x[0] ** 2, 0)])
+def test_an_interval_of_no_width_gets_a_note_unless_the_model_shows_no_noise(model, notes):
+    found = search(model, Box([(-1, 2)]), goal="min", budget=200, seed=1)
+    assert (np.ptp(found.interval), len(found.notes)) == (pytest.approx(0), notes)
+
+
+def test_the_point_is_printed_with_the_digits_that_place_it():
+    found = search(lambda x, rng: (x[0] - 123456.4) ** 2, Box([(123456, 123457)]), goal="min", budget=200, seed=1)
+    assert str(found).startswith("Found (123456.4,)")

@@ -1,6 +1,7 @@
 import json
 import sys
 
+import numpy as np
 import pytest
 from searches import BOWL, METHODS, SPACES, bowl
 
@@ -63,7 +64,10 @@ def test_refusals(cli, model, words, named):
 def test_the_plot_shows_progress_and_in_two_dimensions_the_points_and_partitions(cli, tmp_path):
     found = np_search.search(bowl, BOWL, METHODS["nested"], goal="min", budget=900, seed=1)
     progress, plane, _ = found.plot(true_value=sum).axes
-    assert progress.lines[1].get_ydata()[-1] == sum(found.best)
+    _, estimated, true = (line.get_ydata() for line in progress.lines[:3])
+    last = found.history[-1]
+    at_the_answer = (found.points == last.best).all(axis=1) & (np.arange(found.replications) < last.replications)
+    assert (estimated[-1], true[-1]) == (found.values[at_the_answer].mean(), sum(found.best))
     assert len(plane.collections[0].get_offsets()) == found.replications
     assert (-2, -2, 2.5, 5) in [patch.get_bbox().bounds for patch in plane.patches]
     space, cost, _ = SPACES["subsets"]

@@ -32,8 +32,8 @@ class MultipleComparisons(Budgeted):
     confidence
         The probability that the bound holds.
     favourite
-        Optional: the position of a system that earlier evidence favours. It is the choice unless one of those
-        comparisons shows that a rival is better.
+        Optional: the position of a system that earlier evidence favours. It is the choice unless a paired t
+        test at level 1 − `confidence` finds a rival better.
 
     Examples
     --------
@@ -61,13 +61,12 @@ class MultipleComparisons(Budgeted):
         whole("favourite", self.favourite or 0, 0, sample.k - 1)
         yield sample.up_to(self.budget // sample.k)
         values = sample.first(n := int(sample.counts.min())).values
-        t = max(0.0, -special.stdtrit(n - 1, (1 - self.confidence) / (sample.k - 1)))
 
-        def limits(choice: int, side: int) -> float:
-            leads = Block(values - values[choice])
+        def limits(choice: int, side: int, among: int = sample.k - 1) -> float:
+            leads, t = Block(values - values[choice]), max(0.0, -special.stdtrit(n - 1, (1 - self.confidence) / among))
             return float(np.max(leads.means + side * t * np.sqrt(leads.variances / n)))
 
-        best = self.favourite if self.favourite is not None and limits(self.favourite, -1) <= 0 else sample.leader
+        best = self.favourite if self.favourite is not None and limits(self.favourite, -1, 1) <= 0 else sample.leader
         # Outputs that never repeat and yet agree come from one system listed twice, which harms nothing.
         if (values == values[best]).all(axis=1).sum() > 1 and len(np.unique(values[best])) < n:
             return Decision(best, no_guarantee("a rival gave the very same outputs, as systems with rare events can"))
