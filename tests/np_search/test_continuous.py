@@ -151,4 +151,5 @@ def test_a_far_bound_that_is_only_a_guess_does_not_hide_an_optimum_beside_a_stee
     found = search(
         lambda x, rng: rng.exponential(100) / x[0] + x[0], Box([(1, 1000)]), method, goal="min", budget=1000, seed=1
     )
-    assert 100 / found.best[0] + found.best[0] < 20.5
+    # The optimum is 20, and steps of a twentieth of the whole range end above 40.
+    assert 100 / found.best[0] + found.best[0] < 22

@@ -22,7 +22,7 @@ from np_search.spaces.numeric import Numeric
 from rands.arrays import Flags, Ints
 
 # Shares of what is left of the budget.
-_FOR_CATEGORIES = 0.5
+_FOR_CATEGORIES, _FOR_FEW_CATEGORIES = 0.5, 0.25
 _FOR_SPSA = 0.7
 _FOR_THE_HEATS = 0.4
 _ITERATIONS = 30
@@ -53,7 +53,7 @@ class Adaptive(Method):
         elif (axes == (space._low < space._high)).all():
             found = yield from survey(search, space, axes)
         else:
-            found = yield from _among_categories(search, axes)
+            found = yield from _among_categories(search, space, axes)
         clouds = [Cloud(space, axes, row, radii, search.rng) for row, radii in found.starts]
         climber = yield from _heats(search, [Climber(search, cloud, found.blocks, found.is_faint) for cloud in clouds])
         search.rivals = lambda: _rivals(climber, clouds, found.starts[0][0])
@@ -77,9 +77,10 @@ def _climb(search: Search, space: Numeric, axes: Ints, climber: Climber) -> Step
         search.record("climb", climber.cloud.row, climber.value)
 
 
-def _among_categories(search: Search, axes: Flags) -> Asking[Survey]:
+def _among_categories(search: Search, space: Numeric, axes: Flags) -> Asking[Survey]:
     """One that died out may only have lacked the right values of the ordered variables, so it gets a climber too."""
-    ranked = yield from evolve(search, int(_FOR_CATEGORIES * search.left))
+    are_few = math.prod(np.maximum(space._sides[~axes], 1).tolist()) <= MOST_STARTS
+    ranked = yield from evolve(search, int((_FOR_FEW_CATEGORIES if are_few else _FOR_CATEGORIES) * search.left))
     fittest = np.sort(np.unique(ranked[:, ~axes], axis=0, return_index=True)[1])[:MOST_STARTS]
     return Survey([(row, np.full(axes.sum(), 0.1)) for row in ranked[fittest]], [])
 
