@@ -86,7 +86,9 @@ class Coordinates(Domain):
         return self._draw(region, count if self._only(region) is None else 1, rng)
 
     def _settings(self) -> Any:
-        return [type(self).__name__, self._root, self.feasible is not None, self._start]
+        """A predicate is known by what it says of some fixed points."""
+        said = self.feasible and self._allowed(self._draw(self._root, 500, np.random.default_rng(0)))
+        return [type(self).__name__, self._root, said, self._start]
 
     def _described(self, contents: str) -> str:
         start = "" if self.start is None else f", start={self.start!r}"

@@ -12,10 +12,12 @@ from rands.cli.output import command_line
 from rands.cli.source import Source, reads_files
 from rands.errors import InputError
 from rands.procedures.catalogue import CATALOGUE
+from rands.protocol.procedure import Procedure
 from rands.reading.data import Data
 from rands.reading.formats.journal import recorded_run
 from rands.reporting.wording import counted, quoted
-from rands.running.analyze import replay
+from rands.running.analyze import replay, retrace
+from rands.running.fingerprint import described, first_difference
 
 _TWO_STAGES = ("rinott", "nelson-matejcik", "dudewicz-dalal", "nsgs")
 
@@ -86,12 +88,17 @@ def select_command(
     sign, data = direction(goal), source.load(paired=crn)
     name, preface = (procedure, "") if procedure else _default_procedure(data, crn, variant)
     advice: list[str] = []
-    if n0 is None and "n0" in options.settings_of(name):
+    if settings["n0"] is None and "n0" in options.settings_of(name):
         settings["n0"] = _first_stage(data, name, advice)
     names = [str(key) for key in data.keys]
     position = settings["standard"] if standard is None else names.index(one_of("--standard", standard, names))
     settings["standard"] = None if position is None else names[position]
-    result = replay(data, options.build_procedure(name, settings | {"standard": position}), sign, crn)
+    chosen = options.build_procedure(name, settings | {"standard": position})
+    if recorded and _is_the_run(recorded, chosen, goal, crn):
+        result = retrace(data, chosen, sign, crn, recorded["budget"], recorded["seed"])
+    else:
+        result = replay(data, chosen, sign, crn)
+        advice += ["These are not all the settings of the journal's run, which may decide otherwise."] * bool(recorded)
     result._sample.warnings[:0] = advice
     flags = {setting: settings[setting] for setting in flags}
     again = command_line(
@@ -113,6 +120,11 @@ def _as_recorded(
             if settings.get(setting) is None and not isinstance(shared[setting], dict):
                 settings[setting] = shared[setting]
     return goal or recorded["goal"], crn or recorded["crn"], procedure
+
+
+def _is_the_run(recorded: dict[str, Any], procedure: Procedure, goal: str, crn: bool) -> bool:
+    given = described({"procedure": procedure, "goal": goal, "crn": crn})
+    return first_difference({name: recorded[name] for name in given}, given) is None
 
 
 def _default_procedure(data: Data, crn: bool, variant: str | None) -> tuple[str, str]:

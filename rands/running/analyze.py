@@ -1,5 +1,6 @@
 """Selection from data already collected."""
 
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -18,6 +19,7 @@ from rands.reading.options import ReadingKeywords
 from rands.reporting.result import Result
 from rands.reporting.wording import name_of, quoted
 from rands.running.run import Run
+from rands.running.streams import procedure_stream
 
 
 def analyze(
@@ -73,6 +75,24 @@ def replay(data: Data, procedure: Procedure, sign: float, crn: bool) -> Result:
         result.guarantee = result.guarantee._provided(
             "the extra replications were not run because of how the means looked"
         )
+    return result
+
+
+def retrace(data: Data, procedure: Procedure, sign: float, crn: bool, budget: int | None, seed: int) -> Result:
+    """The standing of the run that made these data. Unlike in `replay`, a request gets no more than it asks for."""
+    run, stock, unfinished = (
+        Run(procedure, len(data.keys), sign, crn, budget, partial(procedure_stream, seed)),
+        data.counts,
+        None,
+    )
+    while batch := run.next_batch():
+        systems, totals = batch[0], run.sample.counts[batch[0]] + batch[1]
+        if (totals > stock[systems]).any():
+            unfinished = _rest(data, run.sample, systems, np.minimum(totals, stock[systems]))
+            break
+        run.sample._add(*_rest(data, run.sample, systems, totals))
+    result = run.result(data.keys, seed, unfinished)
+    result.source = data.description
     return result
 
 

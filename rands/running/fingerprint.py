@@ -20,7 +20,7 @@ _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
 
 
 def described(value: Any, depth: int = 0) -> Any:
-    """A function is known by its name and what it closes over; another object by its class and attributes."""
+    """A function is known by its code and what it closes over; another object by its class and attributes."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if value is None or type(value) in (bool, int, float, str):
@@ -41,7 +41,9 @@ def described(value: Any, depth: int = 0) -> Any:
     if isinstance(value, types.MethodType):
         return inner([value.__func__, value.__self__])
     if isinstance(value, types.FunctionType):
-        return inner([value.__name__, value.__defaults__, inspect.getclosurevars(value).nonlocals])
+        return inner([value.__code__, value.__defaults__, inspect.getclosurevars(value).nonlocals])
+    if isinstance(value, types.CodeType):
+        return digest([value.co_code.hex(), value.co_consts, value.co_names])
     if hasattr(value, "__qualname__"):
         return value.__name__
     if hasattr(value, "to_dict"):
@@ -51,8 +53,9 @@ def described(value: Any, depth: int = 0) -> Any:
     else:
         slots = {name: getattr(value, name, None) for name in getattr(value, "__slots__", ())}
         fields = slots | dict(getattr(value, "__dict__", {}))
-        # Beside public attributes, private ones are likely to be caches.
-        fields = {name: item for name, item in fields.items() if not name.startswith("_")} or fields
+        # Beside public attributes, private ones other than numbers are likely to be caches and handles.
+        if not all(name.startswith("_") for name in fields):
+            fields = {name: x for name, x in fields.items() if name[0] != "_" or isinstance(x, numbers.Number)}
     if fields or dataclasses.is_dataclass(value):
         return {"class": type(value).__name__} | inner(fields)
     return _ADDRESS.sub("", repr(value))

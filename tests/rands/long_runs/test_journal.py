@@ -15,6 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from processes import all_end, eventually
 from searches import METHODS, SPACES
+from shipped import NAMES, procedures
 
 import np_search
 import rands
@@ -234,8 +235,22 @@ class Hidden:
         return self._mean
 
 
+class Named(Hidden):
+    def __init__(self, mean):
+        super().__init__(mean)
+        self.name, self._cache = "the same", {os.urandom(4)}
+
+
 @pytest.mark.parametrize(
-    "make", [Hidden, lambda mean: lambda: mean, lambda mean: Hidden(mean).__call__], ids=["object", "closure", "method"]
+    "make",
+    [
+        Hidden,
+        Named,
+        lambda mean: lambda: mean,
+        lambda mean: Hidden(mean).__call__,
+        lambda mean: eval(f"lambda: {mean}"),
+    ],
+    ids=["object", "named", "closure", "method", "code"],
 )
 def test_systems_are_told_apart_by_what_they_hold(tmp_path, make):
     def run(a, b):
@@ -254,3 +269,23 @@ def test_a_search_among_plain_objects_resumes_with_new_ones(tmp_path):
         for m, s in zip(models, spaces, strict=True)
     )
     assert first.estimate == again.estimate
+
+
+def test_a_search_under_another_constraint_is_refused(tmp_path):
+    def run(least):
+        space = np_search.Grid([(0, 30)], lambda x: x[0] > least)
+        return np_search.search(Model(cost=sum), space, goal="min", budget=50, journal=tmp_path / "run.db").best
+
+    assert run(3) == run(3)
+    with pytest.raises(rands.InputError, match="its space differs"):
+        run(10)
+
+
+@pytest.mark.parametrize(("name", "budget"), [*((name, None) for name in NAMES), ("rinott", 70), ("kn", 41)])
+def test_the_command_reads_a_journal_as_its_run_ended(tmp_path, cli, name, budget):
+    settings = {"procedure": procedures()[name], "budget": budget}
+    ended = select(lambda mean, rng: rng.normal(mean, mean / 2), tmp_path / "run.db", **settings)
+    read = json.loads(cli("select", tmp_path / "run.db", "--json").out)
+    assert (read["best"], read["finished"], read["notes"]) == (ended.best, ended.finished, list(ended.notes))
+    assert read["guarantee"]["statement"] == ended.guarantee.statement
+    assert [system["n"] for system in read["systems"]] == ended.counts.tolist()
