@@ -19,7 +19,7 @@ from rands.running.streams import procedure_stream
 from rands.running.systems import Systems
 
 # A stage is run in pieces of about this size, which bounds the memory that it takes.
-_LARGEST_PIECE = 2**18
+_LARGEST_PIECE, _DEEPEST_LAYER = 2**18, 2**14
 # Beyond the first stage, for a procedure that needs only their sums.
 _VALUES_KEPT = 4_000_000
 
@@ -125,8 +125,9 @@ def drive(run: Run, sitting: Sitting, listed: Systems) -> None:
 
 
 def _pieces(systems: Ints, counts: Ints) -> Iterator[tuple[Ints, Ints]]:
-    """Cut a large batch into layers across the systems, so that common random numbers stay paired."""
+    """Cut a large batch into layers of equal depth, which keep common random numbers paired, and those into groups."""
     while len(systems):
-        layer = np.minimum(counts, max(1, _LARGEST_PIECE // len(systems)))
-        yield systems, layer
+        layer = np.minimum(counts, _DEEPEST_LAYER)
+        cuts = np.flatnonzero(np.diff((layer.cumsum() - 1) // _LARGEST_PIECE)) + 1
+        yield from zip(np.split(systems, cuts), np.split(layer, cuts), strict=True)
         systems, counts = systems[counts > layer], (counts - layer)[counts > layer]

@@ -51,14 +51,9 @@ def close_in_paired(sample: Sample, delta: float, margins: PairedMargins) -> Gen
     long_run = sample.total + LONG_RUN
     while True:
         # All systems climb one ladder of counts, a rung at a time, which keeps their streams paired.
-        counts, values = sample.counts, sample.values()
+        counts = sample.counts
         sample.survivors = np.flatnonzero(counts == counts.max())
-        leader = sample.leader
-        gaps, variances = np.empty(sample.k), np.empty(sample.k)
-        for count in set(counts.tolist()):
-            rung = np.flatnonzero(counts == count)
-            differences = values[leader][:count] - np.array([values[i] for i in rung])
-            gaps[rung], variances[rung] = differences.mean(axis=1), differences.var(axis=1, ddof=1)
+        gaps, variances = _differences(sample, leader := sample.leader)
         unsettled = margins(counts, variances) > gaps + delta
         unsettled[leader] = False
         if not unsettled.any():
@@ -66,6 +61,18 @@ def close_in_paired(sample: Sample, delta: float, margins: PairedMargins) -> Gen
         unsettled[leader] = (counts[unsettled] == counts[leader]).any()
         worst = worst_case(sample, long_run, variances[unsettled].max(), delta)
         yield sample.more(np.ceil(_RIVAL_GROWTH * counts[unsettled]), np.flatnonzero(unsettled), worst_case=worst)
+
+
+def _differences(sample: Sample, leader: int) -> tuple[Floats, Floats]:
+    """The mean and variance of the leader's lead over each system, on that system's replications."""
+    values, counts = sample._by_system()
+    starts, gaps, variances = counts.cumsum() - counts, np.empty(sample.k), np.empty(sample.k)
+    for count in set(counts.tolist()):
+        rung, own = np.flatnonzero(counts == count), values[starts[leader] :][:count]
+        for part in np.array_split(rung, min(len(rung), 1 + len(rung) * count // 2**20)):
+            differences = own - values[starts[part, None] + np.arange(count)]
+            gaps[part], variances[part] = differences.mean(axis=1), differences.var(axis=1, ddof=1)
+    return gaps, variances
 
 
 def worst_case(sample: Sample, long_run: int, variance: float, delta: float) -> float:

@@ -92,3 +92,11 @@ def test_values_beyond_the_room_are_summed_and_not_kept(monkeypatch):
 def test_a_procedure_that_compares_all_pairs_says_so_before_it_starts(procedure, crn):
     with pytest.raises(rands.InputError, match=r"compares all pairs.*Auto"):
         rands.select(lambda s, rng: 1 / 0, range(100_000), procedure, goal="max", crn=crn)
+
+
+def test_a_large_stage_under_common_random_numbers_is_one_call_a_system():
+    calls = []
+    model = rands.vectorized(lambda systems, rng: calls.append(len(systems)) or rng.normal(systems))
+    result = rands.select(model, range(300), rands.EqualAllocation(300 * 1000), goal="max", crn=True, seed=1)
+    assert calls == [1000] * 300
+    assert np.diff(result.means) == pytest.approx(1)
