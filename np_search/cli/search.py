@@ -18,7 +18,7 @@ from np_search.running.search import search
 from rands.arguments import one_of, refuse
 from rands.cli import options
 from rands.cli.long_runs import LongRun, runs_a_model
-from rands.cli.models import load_model, load_object, names_a_model
+from rands.cli.models import load_object, names_a_model
 from rands.cli.output import as_json, check_figure_path, save_figure
 from rands.errors import InputError
 from rands.procedures.catalogue import CATALOGUE
@@ -97,7 +97,7 @@ def search_command(
     implied = "nested-partitions" if selector or options.given(walk) else "default"
     chosen = _method(method or implied, options.given(walk) | options.assignments(set_))
     if plot:
-        check_figure_path(plot)
+        check_figure_path(plot, long_run.files)
     with long_run.keywords() as keywords:
         own = {"var": var, "start": start, "space": space, "goal": goal}
         problem = None if names_a_model(model) else _built_in(model, options.given(own))
@@ -109,7 +109,7 @@ def search_command(
                 "Your own model needs --goal, and either --var for each variable (and --start) or --space."
             )
         else:
-            simulate, where = load_model(model), space_from(var, start) if var else load_object(space or "")
+            simulate, where = long_run.model(model), space_from(var, start) if var else load_object(space or "")
         found = search(
             simulate, where, chosen, goal=goal, budget=budget, closing=closing, crn=crn, seed=seed, **keywords
         )

@@ -1,7 +1,10 @@
 """The options of the commands that run a model."""
 
 import contextlib
+import os
+import signal
 import sys
+import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,8 +12,10 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from rands.cli.models import load_model
 from rands.cli.signatures import Command, optional, spelt_out
 from rands.errors import InputError
+from rands.running.model import Model
 
 _PROGRESS = Option("--progress/--no-progress", help="Show a bar.  [default: on a terminal]", show_default=False)
 _OPTIONS = {
@@ -30,16 +35,46 @@ class LongRun:
     timeout: float | None
     progress: bool | None
 
+    @property
+    def files(self) -> list[str]:
+        return [str(self.journal)] if self.journal else []
+
+    def model(self, text: str) -> Model:
+        return load_model(text, with_neighbours=self.scheduler is not None)
+
     @contextlib.contextmanager
     def keywords(self) -> Iterator[dict[str, Any]]:
-        """For `select` or `search`. Meanwhile what a model prints goes to standard error, and not into the result."""
-        with contextlib.redirect_stdout(sys.stderr), _client(self.scheduler) as executor:
+        """For `select` or `search`, to be called within this context."""
+        with _output_to_standard_error(), _termination_as_interrupt(), _client(self.scheduler) as executor:
             yield {name: value for name, value in vars(self).items() if name != "scheduler"} | {"executor": executor}
 
 
 def runs_a_model(command: Command) -> Command:
     """Give a command with a parameter `long_run` the options that make a `LongRun`."""
     return spelt_out(command, "long_run", _OPTIONS, LongRun)
+
+
+@contextlib.contextmanager
+def _output_to_standard_error() -> Iterator[None]:
+    """What a model prints stays out of the result, whether from Python, from compiled code or from a worker."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    try:
+        os.dup2(2, 1)
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+@contextlib.contextmanager
+def _termination_as_interrupt() -> Iterator[None]:
+    """A batch system ends a job with SIGTERM, and its log should say how to resume."""
+    with contextlib.ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler))
+        yield
 
 
 def _client(scheduler: str | None) -> Any:

@@ -18,12 +18,28 @@ def names_a_model(text: str) -> bool:
     return bool(_REFERENCE.fullmatch(text)) or "{" in text or " " in text
 
 
-def load_model(text: str) -> Model:
-    if not (found := _REFERENCE.fullmatch(text)) or (" " in text and not found["name"]):
+def is_a_command(text: str) -> bool:
+    return not (found := _REFERENCE.fullmatch(text)) or (" " in text and not found["name"])
+
+
+def load_model(text: str, with_neighbours: bool = False) -> Model:
+    """`with_neighbours` is for workers on other machines: the modules beside the file then travel with it."""
+    if is_a_command(text):
         return Program(text)
     if not callable(model := load_object(text)):
         raise InputError(f"{printable(text)} must be a function of (system, rng); it is a {type(model).__name__}.")
+    if with_neighbours:
+        _send_along(Path(text.rpartition(":")[0]).resolve().parent)
     return model
+
+
+def _send_along(folder: Path) -> None:
+    import cloudpickle
+
+    for name, module in list(sys.modules.items()):
+        own = str(folder / f"{name}.py"), str(folder / name / "__init__.py")
+        if getattr(module, "__file__", None) in own and module.__name__ == name:
+            cloudpickle.register_pickle_by_value(module)
 
 
 def load_object(reference: str) -> Any:

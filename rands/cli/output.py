@@ -69,7 +69,9 @@ def check_destination(flag: str, path: Path, suffixes: Sequence[str], inputs: Se
     """Refuse before the work is done, not after."""
     if path.suffix.lower() not in suffixes or not path.parent.is_dir() or path.is_dir():
         refuse(flag, str(path), f"a file ending in {' or '.join(suffixes)}, in a folder that exists")
-    if path.exists() and any(os.path.exists(file) and path.samefile(file) for file in inputs):
+    if any(
+        path.samefile(f) if path.exists() and f.exists() else path.resolve() == f.resolve() for f in map(Path, inputs)
+    ):
         refuse(flag, str(path), "another file than the data, which it would overwrite")
 
 
@@ -85,8 +87,8 @@ def save(path: Path, content: bytes) -> None:
         raise InputError(f"Cannot write {str(path)!r}: {error.strerror}.") from None
 
 
-def check_figure_path(path: Path) -> None:
-    check_destination("--plot", path, (".png", ".svg", ".pdf"))
+def check_figure_path(path: Path, inputs: Sequence[str] = ()) -> None:
+    check_destination("--plot", path, (".png", ".svg", ".pdf"), inputs)
 
 
 def save_figure(figure: "Figure", path: Path) -> None:

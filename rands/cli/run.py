@@ -8,7 +8,7 @@ from rands.arguments import one_of
 from rands.cli import options
 from rands.cli.answer import Answer, Out, Report
 from rands.cli.long_runs import LongRun, runs_a_model
-from rands.cli.models import load_model
+from rands.cli.models import is_a_command
 from rands.cli.source import Source, reads_systems
 from rands.procedures.catalogue import CATALOGUE
 from rands.reading.options import Options
@@ -45,8 +45,8 @@ def run_command(
     """
     from rands.reading.systems import read_systems
 
-    (answer := Answer(report, out, json)).check([*source.files, *([str(long_run.journal)] if long_run.journal else [])])
-    systems, description = read_systems(source.files[0], Options.checked(source.options))
+    (answer := Answer(report, out, json)).check([*source.files, *long_run.files])
+    systems, description = read_systems(source.files[0], Options.checked(source.options), is_a_command(model))
     settings = {"delta": delta, "pcs": pcs, "n0": n0} | options.assignments(set_)
     if "budget" in options.settings_of(procedure):
         settings["budget"] = budget
@@ -54,6 +54,8 @@ def run_command(
         settings["standard"] = list(systems).index(one_of("standard", str(settings["standard"]), systems))
     chosen = options.build_procedure(procedure, settings)
     with long_run.keywords() as keywords:
-        result = select(load_model(model), systems, chosen, goal=goal, crn=crn, budget=budget, seed=seed, **keywords)
+        result = select(
+            long_run.model(model), systems, chosen, goal=goal, crn=crn, budget=budget, seed=seed, **keywords
+        )
     result.source = description
     answer.give(result, procedure)

@@ -1,7 +1,10 @@
 """Calling the user's model: streams in, finite numbers out."""
 
 import functools
+import os
+import re
 import reprlib
+import traceback
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Real
 from typing import Any, NamedTuple, Self, TypeVar, cast
@@ -14,6 +17,7 @@ from rands.running.streams import Streams
 
 Model = Callable[[Any, np.random.Generator], Any]
 _M = TypeVar("_M", bound=Model)
+_LIBRARY = re.compile(r"-packages|[/\\](python3[.\d]*|Lib|(rands|np_search)[/\\](running|gradients))[/\\]|^<|\.pyx$")
 
 
 class _Vectorized:
@@ -152,4 +156,7 @@ def not_an_output(value: Any) -> str:
 
 
 def _raised(error: BaseException) -> str:
-    return f"raised {type(error).__name__}: {error}".rstrip(".: ")
+    """With the last line of the user's own code that ran, since a command shows no traceback."""
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not _LIBRARY.search(frame.filename)]
+    place = "".join(f" ({os.path.basename(frame.filename)}, line {frame.lineno})" for frame in frames[-1:])
+    return f"raised {type(error).__name__}: {error}".rstrip(".: ") + place

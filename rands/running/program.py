@@ -17,12 +17,14 @@ from rands.reporting.wording import listed, printable
 from rands.running.model import ModelFailure
 
 _FIELD = re.compile(r"\{\{|\}\}|\{([^{}]+)\}")
-# A number stands alone: not part of a word, a version, a time or a date. NaN counts, so that it fails the run.
+# A number stands alone: not part of a word, a version, a time, a date, a power or a group of thousands.
+# The marks of a missing result count as numbers, so that they fail the run and no earlier number stands in.
 _NUMBER = re.compile(
-    r"(?<![\w.+-])(?<!\d[,:/])[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?|nan|inf(?:inity)?)"
-    r"(?![\w-]|[.,:/]\d)",
-    re.IGNORECASE,
+    r"(?<![\w.+^-])(?<!\d[,:/'’\xa0\u202f])[-+]?"
+    r"(?:(?P<finite>(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?)|(?i:nan|inf(?:inity)?|n/a|null)|∞|NA|None|nil|undefined)"
+    r"(?![\w^-]|[.,:/'’\xa0\u202f]\d)"
 )
+_INDEX_FROM_R = re.compile(r"(?m)^ *\[\d+\] +(?=\S)")
 _COLOURS = re.compile(r"\x1b\[[0-9;]*m")
 _BYTES_READ, _LINES_SHOWN = 2**16, 10
 
@@ -66,7 +68,9 @@ class Program:
 
     def command(self, system: Any, seed: int) -> list[str]:
         """The arguments that run this system."""
-        values = _values(system) | {"seed": seed}
+        if "seed" in (values := _values(system)):
+            raise InputError("A system has a value named seed, but {seed} is each replication's own. Rename it.")
+        values["seed"] = seed
         if unknown := sorted(self._fields - values.keys()):
             known = listed((f"{{{printable(name)}}}" for name in values), 20)
             raise InputError(f"The template has {{{printable(unknown[0])}}}, but the systems give only {known}.")
@@ -79,23 +83,26 @@ class Program:
                 hint = f" Write ./{name}, or put its interpreter first." if os.path.isfile(name) else ""
                 raise InputError(f"The program {name!r} was not found, or is not executable.{hint}")
 
+    def _command_on(self, system: Any, rng: np.random.Generator) -> list[str]:
+        return self.command(system, int(rng.integers(1, 2**31)))
+
     def __call__(self, system: Any, rng: np.random.Generator) -> float:
-        command = self.command(system, int(rng.integers(1, 2**31)))
+        command = self._command_on(system, rng)
         # Files hold any amount of output, and a child that outlives the program cannot keep us waiting on them.
         with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
             status = subprocess.run(command, stdin=subprocess.DEVNULL, stdout=out, stderr=err, check=False).returncode
             printed, complaints = _end_of(out), _end_of(err)
         if status:
             problem = f"ended with status {status}" if status > 0 else f"was ended by signal {-status}"
-        elif (value := _last_number(printed)) is None:
+        elif (number := _last_number(printed)) is None:
             problem = f"printed no plain number at its end ({printed.strip()[-60:]!r})"
-        elif not np.isfinite(value):
-            problem = f"printed {value}"
+        elif not number["finite"]:
+            problem = f"printed {number[0]}"
         else:
-            return value
+            return float(number[0].lower().replace("d", "e"))
         lines = [f"  {printable(line[:500])}" for line in complaints.splitlines()[-_LINES_SHOWN:]]
         ending = "\n".join(["The end of its standard error:", *lines]) if lines else "Its standard error was empty."
-        raise ModelFailure(f"{problem}\nThe command: {printable(shlex.join(command))}\n{ending}")
+        raise ModelFailure(f"{problem}\n{ending}")
 
 
 def _values(system: Any) -> dict[str, Any]:
@@ -106,12 +113,12 @@ def _values(system: Any) -> dict[str, Any]:
 
 def _end_of(file: IO[bytes]) -> str:
     file.seek(max(0, file.seek(0, os.SEEK_END) - _BYTES_READ))
-    return _COLOURS.sub("", file.read().decode(errors="replace")).replace("−", "-")
+    return _COLOURS.sub("", file.read().decode(errors="replace")).replace("−", "-").replace("–", "-")
 
 
-def _last_number(text: str) -> float | None:
+def _last_number(text: str) -> re.Match[str] | None:
     """None also if digits follow it: with 3,5 or 12ms at the end, an earlier number is hardly the result."""
-    matches = list(_NUMBER.finditer(text))
+    matches = list(_NUMBER.finditer(text := _INDEX_FROM_R.sub("", text)))
     if not matches or re.search(r"(?<!\w)\d", text[matches[-1].end() :]):
         return None
-    return float(matches[-1][0].lower().replace("d", "e"))
+    return matches[-1]

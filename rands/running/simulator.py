@@ -30,6 +30,8 @@ class Failure(Exception):
     problem: str
     how_to_repeat: str
     repeat: Callable[[], Any]
+    # The model's argument, and the lane and number of its stream.
+    call: tuple[Any, int, int]
 
     def error(self, subject: str, system: Any, seed: int, result: Any = None, advice: str = "") -> SimulationError:
         problem, *quoted = self.problem.split("\n", 1)
@@ -110,4 +112,4 @@ class Simulator:
         if self.is_vectorized:
             how = f"run again with seed={self.seed}, or call this error's .repeat()"
         repeat = partial(self._caller.repeat, argument, lane, number)
-        return Failure(position, int(batch.numbers[position]), fault.problem, how, repeat)
+        return Failure(position, int(batch.numbers[position]), fault.problem, how, repeat, (argument, lane, number))

@@ -1,5 +1,6 @@
 """One call of `select` or `search`: its journal, workers and progress bar, and how it ends when it must stop."""
 
+import shlex
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
@@ -9,8 +10,9 @@ from typing import Any, NoReturn
 from rands.arguments import positive, refuse, whole
 from rands.errors import SimulationError
 from rands.reading.formats.journal import FilePath
+from rands.reporting.wording import printable
 from rands.running.journal import Journal, Unwritable
-from rands.running.model import Model, is_vectorized
+from rands.running.model import Caller, Model, is_vectorized
 from rands.running.program import Program
 from rands.running.progress import Bar, shows_bar
 from rands.running.simulator import Failure, Simulator
@@ -37,7 +39,7 @@ class Sitting(ExitStack):
         self._about = {"vectorized": is_vectorized(model), "command": program and program.template}
         if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
             refuse("executor", executor, "a concurrent.futures executor or a Dask client")
-        self._model, self._executor, self._shows_bar = adapt(model), executor, shows_bar(progress)
+        self._model, self._adapt, self._executor, self._shows_bar = adapt(model), adapt, executor, shows_bar(progress)
         self._workers = None if workers is None else whole("workers", workers, 1, 4096)
         self._timeout = None if timeout is None else positive("timeout", timeout)
         # Only in another process can a replication be stopped, or a program's own children be ended with it.
@@ -71,10 +73,15 @@ class Sitting(ExitStack):
     def stop(self, cause: BaseException, result: Any, name: Callable[[int], tuple[str, Any]]) -> NoReturn:
         """Raise one of `STOPS` as the user should see it. `name` gives the words and the key for a batch's entry."""
         self.close()
-        kept = f"The {result.replications:,} finished replications are in this error's .result."
+        kept = f"The {result.replications:,} finished replications are in this error's .result; a journal saves them."
         if self._journal:
             kept = f"What was finished is in {self._journal.label}; run the same again to resume."
         if isinstance(cause, Failure):
+            if self._program:
+                command = Caller(self._adapt(self._program._command_on), Streams(self.seed)).repeat(*cause.call)
+                cause.how_to_repeat = "run the command below"
+                opening, *rest = cause.problem.split("\n", 1)
+                cause.problem = "\n".join([opening, f"The command: {printable(shlex.join(command))}", *rest])
             raise cause.error(*name(cause.position), self.seed, result, kept) from cause.__cause__
         if isinstance(cause, Unwritable):
             message = f"{cause} Make room on its disk. {kept}"

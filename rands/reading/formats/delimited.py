@@ -120,7 +120,9 @@ def _delimiter(lines: list[bytes]) -> str:
         ):
             return mark
     in_columns = any(not is_number(text) and all(map(is_number, text.split())) for text in texts)
-    spaced = in_columns or runs_through(r"[^\s,]\s+[^\s,]")
+    # Words under a header of one word are one column of names.
+    is_list = not any(is_number(word) for text in texts for word in text.split()) and " " not in "".join(texts[:1])
+    spaced = in_columns or (runs_through(r"[^\s,]\s+[^\s,]") and not is_list)
     if runs_through(","):
         # Decimal commas, alone or between spaces, show by a header that has no comma in it.
         above = list(itertools.takewhile(lambda text: not any(map(is_number, text.split())), texts))

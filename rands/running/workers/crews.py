@@ -14,7 +14,7 @@ from rands.running.workers.worker import Reply, enlist, work, work_with
 
 # Each worker has a core to itself, so a threaded BLAS would only fight the others for theirs.
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-_SECONDS_BETWEEN_COUNTS = 5
+_SECONDS_BETWEEN_COUNTS, _SECONDS_TO_WIND_UP = 5, 1
 
 
 class Crew(Protocol):
@@ -78,17 +78,37 @@ class _Processes:
         return False
 
     def replace(self, seat: int) -> bool:
-        if seat in self._seats:
-            executor, pid = self._seats.pop(seat)
-            if hasattr(os, "killpg") and pid.done() and not pid.exception():
-                with contextlib.suppress(ProcessLookupError, PermissionError):
-                    os.killpg(pid.result(), signal.SIGKILL)
-            executor.shutdown(kill_workers=True)
+        self._end([seat] if seat in self._seats else [])
         return True
 
     def dismiss(self) -> None:
-        for seat in list(self._seats):
-            self.replace(seat)
+        self._end(list(self._seats))
+
+    def _end(self, seats: list[int]) -> None:
+        ended = [self._seats.pop(seat) for seat in seats]
+        if hasattr(os, "killpg"):
+            _end_groups([pid.result() for _, pid in ended if pid.done() and not pid.exception()])
+        for executor, _ in ended:
+            executor.shutdown(kill_workers=True)
+
+
+def _end_groups(leaders: list[int]) -> None:
+    """Each worker gets a moment to flush its files."""
+    gone, deadline = (ProcessLookupError, PermissionError), time.monotonic() + _SECONDS_TO_WIND_UP
+    try:
+        for pid in leaders:
+            with contextlib.suppress(*gone):
+                os.kill(pid, signal.SIGTERM)
+        for pid in leaders:
+            # Loky reaps a worker as soon as it ends.
+            with contextlib.suppress(*gone):
+                while time.monotonic() < deadline:
+                    os.kill(pid, 0)
+                    time.sleep(0.002)
+    finally:
+        for pid in leaders:
+            with contextlib.suppress(*gone):
+                os.killpg(pid, signal.SIGKILL)
 
 
 class _Borrowed:

@@ -93,7 +93,7 @@ class Dispatcher:
     def _send(self, seat: int, task: _Task) -> None:
         try:
             future = self._crew.send(seat, task.batch.calls(task.calls), task.with_model)
-        except BrokenExecutor as error:
+        except RuntimeError as error:
             future = Future()
             future.set_exception(error)
         if self._timeout and task.calls:
@@ -131,19 +131,21 @@ class Dispatcher:
     def _lose(self, seat: int, task: _Task, error: Exception) -> None:
         """Send each call again by itself, on the same stream, so that one that kills workers is singled out."""
         is_replaced = isinstance(error, BrokenExecutor) and self._crew.replace(seat)
+        others = len(task.calls) - 1
         if not task.calls:
             if unfinished := self._batch.open_calls():
                 self._stop(
                     unfinished[0], Fault(f"could not start: its worker failed to load the model ({error!r})", error)
                 )
-        elif not is_replaced:
-            self._end(task, 0, Fault(f"was lost by the executor ({error!r})", error))
-        elif task.batch is self._batch and task.attempt < _ATTEMPTS:
+        elif task.batch is not self._batch:
+            self._end(task, 0, None)
+        elif task.attempt < _ATTEMPTS and (is_replaced or (others and not isinstance(error, BrokenExecutor))):
             self._retries.extend(_Task(task.batch, [call], task.attempt + 1) for call in task.calls)
-        elif task.batch is self._batch:
+        elif is_replaced:
             self._stop(task.calls[0], Fault(f"ended its worker's process {_ATTEMPTS} times", error))
         else:
-            self._end(task, 0, None)
+            company = f", with the {others:,} sent after it" * bool(others)
+            self._stop(task.calls[0], Fault(f"was lost by the executor ({error!r}){company}", error))
 
     def _end(self, task: _Task, answered: int, fault: Fault | None) -> None:
         if task.batch is not self._batch:

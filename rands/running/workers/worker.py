@@ -1,5 +1,8 @@
 """What runs on a worker."""
 
+import contextlib
+import gc
+import io
 import os
 import pickle
 import signal
@@ -60,7 +63,17 @@ def enlist(parent: int) -> None:
     """Lead a process group, so that Ctrl-C reaches the parent alone and one signal ends all that a model starts."""
     if hasattr(os, "setsid"):
         os.setsid()
+        signal.signal(signal.SIGTERM, _wind_up)
         threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _wind_up(*_: Any) -> None:
+    """End at once, even within a replication, but keep what the model has printed or written."""
+    for file in gc.get_objects():
+        if type(file) in (io.TextIOWrapper, io.BufferedWriter, io.BufferedRandom):
+            with contextlib.suppress(Exception):
+                file.flush()
+    os.killpg(0, signal.SIGKILL)
 
 
 def _end_with(parent: int) -> None:

@@ -51,6 +51,12 @@ def run(cli, template, flags=""):
         ("run 7 cost $12.5k", None),
         ("run 7: [3,5]", None),
         ("nothing", None),
+        ('[1] 4.5\n[1] "done"', 4.5),
+        ("[7]", 7),
+        ("–3.5", -3.5),
+        ("run 1 234.5", 234.5),
+        *((text, None) for text in ["[1] NA", "run 5: N/A", "7 null", "7 None", "7 cost=∞", "1'234.5", "1\u202f234.5"]),
+        ("2.5×10^3", None),
     ],
 )
 def test_the_last_number_printed_is_the_output_unless_it_is_in_doubt(printed, value):
@@ -103,7 +109,7 @@ def test_a_failure_shows_the_command_and_the_end_of_standard_error(cli, script):
     assert ("  92\n" in err, "  91\n" in err, "licence" in err, "\x1b" in err) == (True, False, True, False)
 
 
-@pytest.mark.parametrize("ending", ["timeout", "sigkill", "ctrl-c"])
+@pytest.mark.parametrize("ending", ["timeout", "sigkill", "ctrl-c", "sigterm"])
 def test_a_programs_own_children_end_with_the_run(script, tmp_path, ending):
     script("sleep 600 & echo $$ $! > pids.new; mv pids.new pids; wait")
     words = shlex.split(
@@ -113,9 +119,10 @@ def test_a_programs_own_children_end_with_the_run(script, tmp_path, ending):
     process = subprocess.Popen([sys.executable, "-m", "rands", *words], stderr=subprocess.PIPE, preexec_fn=restore)
     eventually((tmp_path / "pids").exists)
     if ending != "timeout":
-        process.send_signal(signal.SIGKILL if ending == "sigkill" else signal.SIGINT)
-    process.communicate(timeout=60)
-    assert process.returncode == {"timeout": 1, "sigkill": -9, "ctrl-c": 130}[ending]
+        process.send_signal({"sigkill": signal.SIGKILL, "ctrl-c": signal.SIGINT, "sigterm": signal.SIGTERM}[ending])
+    _, err = process.communicate(timeout=60)
+    status, said = {"timeout": (1, b"The command: ./model "), "sigkill": (-9, b"")}.get(ending, (130, b"The standing"))
+    assert (process.returncode, said in err) == (status, True)
     all_end((tmp_path / "pids").read_text().split())
 
 
@@ -141,6 +148,8 @@ def test_a_bad_template_is_refused_before_anything_runs(cli, script, template, n
         ("servers;rate\n2;1,5\n3;2\n", {"servers=2, rate=1.5": [2, 1.5], "servers=3, rate=2.0": [3, 2.0]}),
         ("Name,zip,on\n1,007,true\n2,10,False\n", {"1": ["1", "007", True], "2": ["2", "10", False]}),
         ("rule\nfifo\nlifo\n", {"rule=fifo": ["fifo"], "rule=lifo": ["lifo"]}),
+        ("rule\nfirst come\nlast come\n", {"rule=first come": ["first come"], "rule=last come": ["last come"]}),
+        ("name,,n\na,x,1\nb,y,2\n", "Name that column"),
         ("name,n\na,1\nb,\n", "Row 3, column 'n' is empty"),
         (
             "name,n\na,1\nb,inf\nc,auto\nd,2\ne,3\n",
@@ -163,3 +172,48 @@ def test_a_file_of_systems(tmp_path, text, systems):
         assert repr({name: list(row.values()) for name, row in read_systems(path, Options())[0].items()}) == repr(
             systems
         )
+
+
+@pytest.mark.parametrize("text", ["v,on\n1.10,true\n1,FALSE\n", "v;on\n1,10;true\n1;FALSE\n"])
+def test_a_command_gets_each_value_as_it_was_written(cli, script, tmp_path, text):
+    script('echo "$1 $2" >> arguments; echo 1')
+    (tmp_path / "systems.csv").write_text(text)
+    assert run(cli, "./model {v} {on} {seed}").status == 0
+    assert set((tmp_path / "arguments").read_text().splitlines()) == {"1.10 true", "1 FALSE"}
+
+
+def test_a_column_named_seed_and_a_table_over_the_journal_are_refused(cli, script, tmp_path):
+    script("echo 1")
+    assert "would overwrite" in run(cli, "./model {seed}", "--journal o.csv --out o.csv").err
+    (tmp_path / "systems.csv").write_text("name,seed\na,1\nb,2\n")
+    assert "named seed" in run(cli, "./model {seed}").err
+
+
+def test_a_python_models_error_names_its_line(cli, script, tmp_path):
+    (tmp_path / "broken.py").write_text("import json\ndef f(system, rng):\n    return json.loads('')\n")
+    assert "(broken.py, line 3)" in run(cli, "broken.py:f").err
+
+
+def test_what_a_model_prints_or_writes_on_a_worker_is_kept_and_stays_out_of_the_result(script, tmp_path):
+    lines = ["files = []", "def f(system, rng):", "    files.append(open('trace', 'a'))", "    files[-1].write('x')"]
+    (tmp_path / "noisy.py").write_text("\n".join([*lines, "    print('debug')", "    return system['servers']"]))
+    words = [
+        "-m",
+        "rands",
+        "run",
+        "noisy.py:f",
+        "systems.csv",
+        "--goal",
+        "max",
+        "--delta",
+        "1",
+        "--n0",
+        "3",
+        "--workers",
+        "2",
+        "--json",
+    ]
+    quiet = {name: value for name, value in os.environ.items() if name != "PYTHONUNBUFFERED"}
+    ended = subprocess.run([sys.executable, *words], capture_output=True, text=True, check=True, env=quiet)
+    assert json.loads(ended.stdout)["replications"] == ended.stderr.count("debug") == 6
+    assert (tmp_path / "trace").read_text() == "x" * 6

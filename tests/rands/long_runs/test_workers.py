@@ -1,5 +1,6 @@
 import os
 import pickle
+import sys
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -199,3 +200,28 @@ def test_waiting_in_an_executors_queue_does_not_count_toward_the_timeout():
     with ThreadPoolExecutor(1) as executor:
         executor.submit(time.sleep, 1.5)
         assert rands.select(jittery, MEANS, rands.Rinott(9), goal="max", executor=executor, timeout=1).finished
+
+
+def test_a_model_takes_its_neighbours_to_a_cluster(cluster, cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.path", list(sys.path))
+    (tmp_path / "next_door.py").write_text("def cost(x):\n    return abs(x - 3)\n")
+    (tmp_path / "model.py").write_text("import next_door\ndef f(x, rng):\n    return next_door.cost(x[0])\n")
+    flags = f"--var 0:9 --goal min --budget 60 --scheduler {cluster.scheduler.address}"
+    assert cli("search", [f"{tmp_path / 'model.py'}:f"], flags).out.startswith("Found (3,)")
+
+
+def test_an_executor_that_loses_a_task_has_the_guilty_replication_singled_out():
+    class Lossy(ThreadPoolExecutor):
+        """As Dask does after a task has killed its workers."""
+
+        def submit(self, work, caller, calls):
+            return super().submit(lambda: 1 / 0 if 17 in calls.numbers else work(caller, calls))
+
+    with Lossy(1) as executor, pytest.raises(rands.SimulationError, match='Replication 17 of system "a" was lost'):
+        rands.select(jittery, MEANS, rands.Rinott(1), goal="max", seed=1, executor=executor)
+
+
+def test_an_executor_that_was_shut_down_is_named():
+    (executor := ThreadPoolExecutor()).shutdown()
+    with pytest.raises(rands.SimulationError, match="after shutdown"):
+        rands.select(jittery, MEANS, rands.Rinott(1), goal="max", executor=executor)
