@@ -191,7 +191,7 @@ def test_the_default_leaves_a_plateau_along_one_variable():
         assert truth(found.best) < -3.9
 
 
-def test_the_default_climbs_a_category_that_evolution_dropped():
+def test_the_default_gives_each_category_its_own_best_point():
     def model(x, rng):
         centre, floor = {"a": (1, 1), "b": (5, 0.5), "c": (9, 0)}[x["kind"]]
         return 3 * (x["rate"] - centre) ** 2 + floor

@@ -22,9 +22,10 @@ from np_search.spaces.numeric import Numeric
 from rands.arrays import Flags, Ints
 
 # Shares of what is left of the budget.
-_FOR_CATEGORIES, _FOR_FEW_CATEGORIES = 0.5, 0.25
+_FOR_CATEGORIES, _FOR_FEW_CATEGORIES = 0.5, 0.15
 _FOR_SPSA = 0.7
 _FOR_THE_HEATS = 0.4
+_MOST_OPENINGS = 200
 _ITERATIONS = 30
 _ITERATIONS_A_HEAT = 6
 _FIRST_SWEEP, _BETWEEN_SWEEPS = 3, 7
@@ -78,9 +79,15 @@ def _climb(search: Search, space: Numeric, axes: Ints, climber: Climber) -> Step
 
 
 def _among_categories(search: Search, space: Numeric, axes: Flags) -> Asking[Survey]:
-    """One that died out may only have lacked the right values of the ordered variables, so it gets a climber too."""
-    are_few = math.prod(np.maximum(space._sides[~axes], 1).tolist()) <= MOST_STARTS
-    ranked = yield from evolve(search, int((_FOR_FEW_CATEGORIES if are_few else _FOR_CATEGORIES) * search.left))
+    """A category may only have lacked the right values of the ordered variables, so several get a climber."""
+    if math.prod(np.maximum(space._sides[~axes], 1).tolist()) > MOST_STARTS:
+        ranked = yield from evolve(search, int(_FOR_CATEGORIES * search.left))
+    else:
+        size = max(4, int(_FOR_FEW_CATEGORIES * search.left))
+        rows = space._opening(min(size, _MOST_OPENINGS), search.rng)
+        means = (yield from search.observe(rows, size // len(rows))).mean(axis=1)
+        ranked = rows[np.argsort(-means, kind="stable")]
+        search.record("survey", ranked[0], means.max())
     fittest = np.sort(np.unique(ranked[:, ~axes], axis=0, return_index=True)[1])[:MOST_STARTS]
     return Survey([(row, np.full(axes.sum(), 0.1)) for row in ranked[fittest]], [])
 
