@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from rands.arguments import whole
 from rands.running.progress import on_terminal, shows_bar
-from rands.running.workers.crews import ONE_THREAD
+from rands.running.workers.processes import ONE_THREAD
 
 _T = TypeVar("_T")
 

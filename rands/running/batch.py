@@ -60,6 +60,8 @@ class Batch:
         """An index of the entries of these calls, which are in order."""
         if len(calls) and calls[-1] - calls[0] == len(calls) - 1:
             return slice(self.first_entry(calls[0]), self.first_entry(calls[-1] + 1))
+        if self._edges is None:
+            return calls
         return [entry for call in calls for entry in range(self.first_entry(call), self.first_entry(call + 1))]
 
     def calls(self, which: Sequence[int]) -> Calls:

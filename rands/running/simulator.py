@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from rands.running.journal import Journal
     from rands.running.workers.dispatcher import Dispatcher
 
-# Sending a task costs a millisecond or two; but a crash loses the task in hand.
+# Sending a task costs up to a millisecond, or several on a cluster; but a crash loses the task in hand.
 _SECONDS_A_TASK, _SECONDS_A_JOURNALED_TASK = 0.1, 0.03
 
 

@@ -1,8 +1,6 @@
-"""The two kinds of workers: processes of our own, and an executor that the user brought."""
+"""What a dispatcher needs of its workers, and an executor that the user brought as such a crew."""
 
-import contextlib
 import os
-import signal
 import time
 import uuid
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -10,11 +8,10 @@ from typing import Any, Protocol
 
 from rands.errors import InputError
 from rands.running.model import Caller, Calls
-from rands.running.workers.worker import Reply, enlist, work, work_with
+from rands.running.workers.processes import Processes
+from rands.running.workers.worker import Reply, work, work_with
 
-# Each worker has a core to itself, so a threaded BLAS would only fight the others for theirs.
-ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-_SECONDS_BETWEEN_COUNTS, _SECONDS_TO_WIND_UP = 5, 1
+_SECONDS_BETWEEN_COUNTS = 5
 
 
 class Crew(Protocol):
@@ -41,7 +38,7 @@ class Crew(Protocol):
 
 
 def crew_for(caller: Caller, workers: int | None, executor: Any) -> Crew:
-    return _Processes(caller, workers or 1) if executor is None else _Borrowed(caller, executor, workers)
+    return Processes(_pickled(caller), workers or 1) if executor is None else _Borrowed(caller, executor, workers)
 
 
 def _pickled(caller: Caller) -> bytes:
@@ -54,61 +51,6 @@ def _pickled(caller: Caller) -> bytes:
             f"The model or its systems cannot be sent to a worker ({error}). Open files, connections and locks "
             "inside the model, or use executor=concurrent.futures.ThreadPoolExecutor()."
         ) from error
-
-
-class _Processes:
-    """One executor of one process to a seat, so that a death or a timeout costs that seat's task alone."""
-
-    def __init__(self, caller: Caller, size: int) -> None:
-        self.size, self._model = size, _pickled(caller)
-        self._seats: dict[int, tuple[Any, Future[int]]] = {}
-
-    def is_ready(self, seat: int) -> bool:
-        return seat in self._seats
-
-    def send(self, seat: int, calls: Calls, with_model: bool) -> Future[Reply | None]:
-        import loky
-
-        if seat not in self._seats:
-            executor = loky.ProcessPoolExecutor(1, initializer=enlist, initargs=(os.getpid(),), env=ONE_THREAD)
-            self._seats[seat], with_model = (executor, executor.submit(os.getpid)), True
-        return self._seats[seat][0].submit(work, "", self._model if with_model else None, calls)
-
-    def is_queued(self, future: Future[Reply | None]) -> bool:
-        return False
-
-    def replace(self, seat: int) -> bool:
-        self._end([seat] if seat in self._seats else [])
-        return True
-
-    def dismiss(self) -> None:
-        self._end(list(self._seats))
-
-    def _end(self, seats: list[int]) -> None:
-        ended = [self._seats.pop(seat) for seat in seats]
-        if hasattr(os, "killpg"):
-            _end_groups([pid.result() for _, pid in ended if pid.done() and not pid.exception()])
-        for executor, _ in ended:
-            executor.shutdown(kill_workers=True)
-
-
-def _end_groups(leaders: list[int]) -> None:
-    """Each worker gets a moment to flush its files."""
-    gone, deadline = (ProcessLookupError, PermissionError), time.monotonic() + _SECONDS_TO_WIND_UP
-    try:
-        for pid in leaders:
-            with contextlib.suppress(*gone):
-                os.kill(pid, signal.SIGTERM)
-        for pid in leaders:
-            # Loky reaps a worker as soon as it ends.
-            with contextlib.suppress(*gone):
-                while time.monotonic() < deadline:
-                    os.kill(pid, 0)
-                    time.sleep(0.002)
-    finally:
-        for pid in leaders:
-            with contextlib.suppress(*gone):
-                os.killpg(pid, signal.SIGKILL)
 
 
 class _Borrowed:

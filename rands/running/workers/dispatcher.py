@@ -79,8 +79,8 @@ class Dispatcher:
         if self._retries:
             return self._retries.popleft()
         if self._unsent:
-            # Chunks shrink toward the end of a batch, so that the workers finish together.
-            count = min(self._chunk, math.ceil(len(self._unsent) / seats))
+            # Chunks shrink toward the end of a batch, so that the workers finish together; but not to crumbs.
+            count = min(self._chunk, max(math.ceil(len(self._unsent) / seats), self._chunk // 16))
             task = _Task(self._batch, self._unsent[:count])
             del self._unsent[:count]
             return task

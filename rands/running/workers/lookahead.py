@@ -22,7 +22,7 @@ class Lookahead:
     def __init__(self) -> None:
         # NaN stands for a replication that is under way.
         self._values: dict[Address, float] = {}
-        self._is_off = False
+        self._furthest, self._is_off = 0, False
 
     def next_rounds(self, batch: Batch, size: int, seats: int) -> Batch | None:
         """Up to `size` replications that follow this round and have not been started."""
@@ -38,6 +38,7 @@ class Lookahead:
         arguments = [batch.arguments[i] for i in which.tolist()]
         ahead = Batch(arguments, batch.lanes[which], batch.numbers[which] + steps, batch.common, vectorized=False)
         self._values.update(dict.fromkeys(addresses(ahead), np.nan))
+        self._furthest = max(self._furthest, int(ahead.numbers.max()))
         return ahead
 
     def settle(self, ahead: Batch) -> None:
@@ -51,7 +52,7 @@ class Lookahead:
 
     def supply(self, batch: Batch, calls: list[int]) -> tuple[list[int], list[int]]:
         """Fill in those of these calls that are finished. Of the rest, give those under way and those not started."""
-        if not self._values or not calls:
+        if not calls or batch.numbers.min() > self._furthest:
             return [], calls
         under_way, unstarted, known = [], [], addresses(batch)
         for call in calls:

@@ -31,8 +31,6 @@ class WorkerTraceback(Exception):
 
 def work(token: str, model: bytes | None, calls: Calls) -> Reply | None:
     """Answer calls of the model known by this token. None asks for the model, which this worker lacks."""
-    import cloudpickle
-
     models: dict[str, Caller] = vars(_held).setdefault("models", {})
     if token not in models:
         if model is None:
@@ -42,14 +40,20 @@ def work(token: str, model: bytes | None, calls: Calls) -> Reply | None:
             del models[old]
     reply = work_with(models[token], calls)
     if reply.fault and (cause := reply.fault.cause):
-        trace = "\n" + "".join(traceback.format_exception(cause))
-        try:
-            cause = pickle.loads(pickle.dumps(cloudpickle.loads(cloudpickle.dumps(cause))))
-            cause.add_note(f"On the worker:{trace}")
-        except Exception:
-            cause = WorkerTraceback(trace)
-        return reply._replace(fault=reply.fault._replace(cause=cause))
+        return reply._replace(fault=reply.fault._replace(cause=_portable(cause)))
     return reply
+
+
+def _portable(error: BaseException) -> BaseException:
+    import cloudpickle
+
+    trace = "\n" + "".join(traceback.format_exception(error))
+    try:
+        error = pickle.loads(pickle.dumps(cloudpickle.loads(cloudpickle.dumps(error))))
+        error.add_note(f"On the worker:{trace}")
+    except Exception:
+        return WorkerTraceback(trace)
+    return error
 
 
 def work_with(caller: Caller, calls: Calls) -> Reply:
@@ -59,7 +63,20 @@ def work_with(caller: Caller, calls: Calls) -> Reply:
     return Reply(answers, fault, time.perf_counter() - start)
 
 
-def enlist(parent: int) -> None:
+def serve(pipe: Any, parent: int) -> None:
+    """The life of a process of our own."""
+    _enlist(parent)
+    with contextlib.suppress(EOFError, ConnectionError):
+        while message := pipe.recv_bytes():
+            try:
+                reply: Any = work("", *pickle.loads(message))
+            except BaseException as error:
+                reply = _portable(error)
+            pipe.send_bytes(pickle.dumps(reply))
+    _wind_up()
+
+
+def _enlist(parent: int) -> None:
     """Lead a process group, so that Ctrl-C reaches the parent alone and one signal ends all that a model starts."""
     if hasattr(os, "setsid"):
         os.setsid()
@@ -73,7 +90,8 @@ def _wind_up(*_: Any) -> None:
         if type(file) in (io.TextIOWrapper, io.BufferedWriter, io.BufferedRandom):
             with contextlib.suppress(Exception):
                 file.flush()
-    os.killpg(0, signal.SIGKILL)
+    if hasattr(os, "killpg"):
+        os.killpg(0, signal.SIGKILL)
 
 
 def _end_with(parent: int) -> None:

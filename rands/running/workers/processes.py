@@ -1,0 +1,98 @@
+"""Workers in processes of our own."""
+
+import contextlib
+import os
+import pickle
+import signal
+import time
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from typing import Any
+
+from rands.running.model import Calls
+from rands.running.workers.worker import Reply, serve
+
+# Each worker has a core to itself, so a threaded BLAS would only fight the others for theirs.
+ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+_SECONDS_TO_WIND_UP = 1
+
+
+class Processes:
+    """A process of loky's to each seat, so that a death or a timeout costs that seat's task alone.
+
+    Loky's executor would add a millisecond to every task, and restart a worker whose model takes 300 MB.
+    """
+
+    def __init__(self, model: bytes, size: int) -> None:
+        self.size, self._model = size, model
+        self._seats: dict[int, _Seat] = {}
+
+    def is_ready(self, seat: int) -> bool:
+        return seat in self._seats
+
+    def send(self, seat: int, calls: Calls, with_model: bool) -> Future[Reply | None]:
+        if seat not in self._seats:
+            self._seats[seat], with_model = _Seat(), True
+        return self._seats[seat].submit(self._model if with_model else None, calls)
+
+    def is_queued(self, future: Future[Reply | None]) -> bool:
+        return False
+
+    def replace(self, seat: int) -> bool:
+        self._end([seat] if seat in self._seats else [])
+        return True
+
+    def dismiss(self) -> None:
+        self._end(list(self._seats))
+
+    def _end(self, seats: list[int]) -> None:
+        """Each worker gets a moment to flush its files."""
+        leaving, deadline = [self._seats.pop(seat) for seat in seats], time.monotonic() + _SECONDS_TO_WIND_UP
+        with contextlib.ExitStack() as stack:
+            for seat in leaving:
+                stack.callback(seat.close)
+                seat.process.terminate()
+            for seat in leaving:
+                seat.process.join(max(0, deadline - time.monotonic()))
+
+
+class _Seat:
+    def __init__(self) -> None:
+        from loky.backend import get_context
+
+        context = get_context("loky")
+        self._pipe, theirs = context.Pipe()
+        with theirs:
+            self.process = context.Process(target=serve, args=(theirs, os.getpid()), env=ONE_THREAD)
+            self.process.start()
+        self._courier = ThreadPoolExecutor(1)
+
+    def submit(self, model: bytes | None, calls: Calls) -> Future[Reply | None]:
+        return self._courier.submit(self._exchange, model, calls)
+
+    def _exchange(self, *task: Any) -> Reply | None:
+        import cloudpickle
+
+        message = cloudpickle.dumps(task)
+        try:
+            self._pipe.send_bytes(message)
+            # The pipe outlives a dead worker if the model has started a program that holds it.
+            while not self._pipe.poll(0.2):
+                if self.process.exitcode is not None:
+                    raise EOFError
+            answer = self._pipe.recv_bytes()
+        except (EOFError, OSError):
+            raise BrokenExecutor("its process ended") from None
+        if isinstance(reply := pickle.loads(answer), BaseException):
+            raise reply
+        return reply
+
+    def close(self) -> None:
+        """End the worker, and all that it started."""
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            if hasattr(os, "killpg"):
+                os.killpg(self.process.pid, signal.SIGKILL)
+        if self.process.is_alive():
+            os.kill(self.process.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+        self.process.join()
+        self._courier.shutdown()
+        self._pipe.close()
