@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from np_search.spaces.box import Box
+from np_search.spaces.coordinates import Region
+from np_search.spaces.domain import Rows
 from np_search.spaces.grid import Grid
 from rands.arguments import one_of, refuse
-from rands.arrays import Flags
+from rands.arrays import Flags, Floats
 from rands.errors import InputError
 
 _SOLUTIONS_DRAWN = 200
@@ -30,7 +32,8 @@ class SimOptProblem(NamedTuple):
 def from_simopt(problem: Any, bounds: Iterable[tuple[float, float]] | None = None) -> SimOptProblem:
     """A SimOpt problem as the arguments for `search`, starting from its initial solution if that is feasible.
 
-    Deterministic constraints become the space's predicate. Stochastic ones, and several objectives, are refused.
+    Deterministic constraints become the space's predicate, and shares that must sum to 1 are kept so. Stochastic
+    constraints, and several objectives, are refused.
 
     Parameters
     ----------
@@ -64,7 +67,9 @@ def from_simopt(problem: Any, bounds: Iterable[tuple[float, float]] | None = Non
     sides: list[Any] = list(bounds)
     if len(sides) != problem.dim:
         refuse("bounds", sides, f"one (low, high) for each of the {problem.dim} variables")
-    make = Grid if whole.all() else partial(Box, integers=np.flatnonzero(whole).tolist())
+    make: Callable[..., Box | Grid] = Grid if whole.all() else partial(Box, integers=np.flatnonzero(whole).tolist())
+    if not whole.any() and np.allclose(drawn.sum(axis=1), 1) and drawn.min() >= 0:
+        make = _Shares
     space = make(sides, problem.check_deterministic_constraints)
     if space._holds(space._root, drawn[:1].astype(space._dtype))[0]:
         space = make(sides, problem.check_deterministic_constraints, initial)
@@ -78,6 +83,14 @@ def _whole_variables(problem: Any) -> Flags:
         for factor, position in problem.vector_to_factor_dict(tuple(range(problem.dim))).items():
             whole[np.array(position)] = problem.model.specifications[factor]["datatype"] is int
     return whole
+
+
+class _Shares(Box):
+    """Variables that sum to 1. Chance never meets that equality, so every point is scaled onto it."""
+
+    def _snap(self, positions: Floats, region: Region | None = None) -> Rows:
+        rows = super()._snap(positions, region)
+        return rows / np.maximum(rows.sum(axis=-1, keepdims=True), 1e-300)
 
 
 class _Model:

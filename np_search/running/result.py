@@ -81,6 +81,15 @@ class SearchResult:
         self.finished = not self._trouble
         self._row = verdict.best if verdict else next(evaluator.by_mean(), None) if search.best is None else search.best
         self.best: Any = None if self._row is None else self._space._point(self._row)
+        if (
+            self.replications > 1
+            and getattr(self._space, "feasible", None)
+            and (self._rows == self._space._start).all()
+        ):
+            self.notes += (
+                "No feasible point but the start was tried. If feasible holds an equality among real variables, solve "
+                "it for one of them inside the model.",
+            )
         self.selection: Result | None = verdict.selection if verdict else None
         self.guarantee: Guarantee = no_guarantee(self._trouble or method._why_no_promise)
         self.interval: tuple[float, float] | None = None

@@ -97,3 +97,18 @@ def test_simopts_newsvendor_is_solved_through_the_adapter():
     assert np_search.from_simopt("IRONORE-1").space.integers == (1,)
     with pytest.raises(rands.InputError, match="stochastic constraints"):
         np_search.from_simopt("CONTAM-1")
+
+
+def test_simopts_shares_stay_on_their_simplex():
+    pytest.importorskip("simopt")
+    space, costs = np_search.from_simopt("NETWORK-1").space, np.arange(1, 11)
+    found = np_search.search(lambda x, rng: costs @ np.square(x), space, goal="min", budget=600, seed=1)
+    assert found.points.sum(axis=1) == pytest.approx(1)
+    # The start is worth 0.55, and the optimum has shares in inverse proportion to their costs.
+    assert costs @ np.square(found.best) < 1.1 / (1 / costs).sum()
+
+
+def test_a_search_that_an_equality_holds_at_its_start_says_so():
+    space = np_search.Box([(0, 1)] * 2, lambda x: x[0] == 0.3 * x[1] + 0.1, start=(0.1, 0))
+    found = np_search.search(lambda x, rng: rng.normal(x[0]), space, goal="max", budget=60, seed=1)
+    assert "No feasible point but the start" in found.notes[0]
