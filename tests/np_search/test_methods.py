@@ -107,8 +107,9 @@ def test_heirs_pass_into_subregions_and_the_surrounding_region_and_become_the_pr
     monkeypatch.setattr(rands.Bayesian, "steps", lambda self, sample: priors.append(self.prior) or steps(self, sample))
     method = Inheritance(1, rands.Bayesian(1e9, n0=10), replications=1)
     found = search(lambda x, rng: x[0], Grid([(0, 2**20 - 1)]), method, goal="min", seed=1)
-    opening, second = found.points[:20, 0], found.points[20:50, 0]
-    heirs = [opening.min(), opening[opening >= 2**19].min()]
+    # Two regions have an opening sample and a generation of ten each, and their best five replications more.
+    bred, second = found.points[20:40, 0], found.points[50:80, 0]
+    heirs = [bred.min(), bred[bred >= 2**19].min()]
     assert set(heirs) <= set(second)
     assert priors[0].weight == (0, 0)
     assert sorted(zip(priors[1].weight, priors[1].mean, strict=True)) == [(0, 0), (1, heirs[0]), (1, heirs[1])]
@@ -120,7 +121,7 @@ def test_the_selector_ends_the_generations():
         method = Inheritance(selector=rands.Rinott(delta, n0=10), replications=1, generations=4)
         return search(lambda x, rng: rng.normal(), Grid([(0, 1)]), method, goal="min", seed=1).replications
 
-    assert (spent(100), spent(0.01)) == (2 * 10, 2 * 10 * 4)
+    assert (spent(100), spent(0.01)) == (2 * (10 + 10 + 5), 2 * (10 + 4 * 10 + 5))
 
 
 @pytest.mark.parametrize("problem", [np_search.stations(), np_search.mm1(2, 3, 10)], ids=["stations", "mm1"])

@@ -12,7 +12,7 @@ from np_search.methods.base import Method
 from np_search.methods.genetics import next_generation
 from np_search.methods.partitioning.nested_partitions import MOST_ITERATIONS
 from np_search.methods.partitioning.walk import Rival, Walk
-from np_search.protocol import Search, Steps
+from np_search.protocol import Asking, Search, Steps
 from np_search.settings import Check, count, share
 from np_search.spaces.domain import Rows
 from rands.arguments import whole
@@ -24,24 +24,27 @@ from rands.protocol.procedure import Procedure
 
 @dataclass
 class _Colony:
-    """The genetic search of one region. `unread` holds the observations that the selector has not yet asked for."""
+    """The genetic search of one region. The opening sample is generation 0.
+
+    `unread` holds the observations that the selector has not yet asked for.
+    """
 
     rival: Rival
     rows: Rows
     heirs: list[Entry]
     members: list[Entry] = field(default_factory=list)
     unread: deque[float] = field(default_factory=deque)
-    generations: int = 0
+    generations: int = -1
 
 
 @dataclass(frozen=True)
 class Inheritance(Method):
     """Nested partitions in which a genetic search explores each region, and the best points pass to the next move.
 
-    The regions are the systems of a selection, and a region's observations are the members of its successive
-    generations. So the selector says which regions need another generation, and when all have had enough. The move
-    is to the region with the best member, and the search ends at the first single point. Moves depend on earlier
-    ones, so the Markov-chain bounds in `theory` do not apply.
+    The regions are the systems of a selection, and a region's observations are the members of the generations bred
+    from its opening sample. So the selector says which regions need another generation, and when all have had enough.
+    The move is to the region with the best member, and the search ends at the first single point. Moves depend on
+    earlier ones, so the Markov-chain bounds in `theory` do not apply.
 
     Parameters
     ----------
@@ -96,7 +99,7 @@ class Inheritance(Method):
             yield from self._breed(search, archive, colonies)
             if len(colonies) > 1:
                 yield from self._explore(search, archive, colonies)
-            winner = max(colonies, key=lambda colony: max(member.mean for member in colony.members))
+            winner = yield from self._judge(archive, colonies)
             losers = [member for colony in colonies if colony is not winner for member in colony.members]
             heirs = _fittest(winner.members, self.inherit) + _fittest(losers, self.inherit)
             move, point = walk.move(winner.rival), walk.point
@@ -125,6 +128,10 @@ class Inheritance(Method):
             colony.unread.extend(means[own])
 
     def _explore(self, search: Search, archive: Archive, colonies: list[_Colony]) -> Steps:
+        # The selector judges generations that were bred; the opening sample only gives them their parents.
+        for colony in colonies:
+            colony.unread.clear()
+        yield from self._breed(search, archive, colonies)
         # Members of different regions are not paired, whatever their streams.
         run = search.start(self._selector(search, colonies), len(colonies), crn=False, budget=10**9)
         while batch := run.next_batch():
@@ -134,6 +141,13 @@ class Inheritance(Method):
                     return
                 yield from self._breed(search, archive, able)
             run.sample._add(*batch, search.sign * np.array([c.unread.popleft() for c, n in wanted for _ in range(n)]))
+
+    def _judge(self, archive: Archive, colonies: list[_Colony]) -> Asking[_Colony]:
+        """Each one's best is simulated again: the surrounding region's, among points tried little, is the luckiest."""
+        champions = [_fittest(colony.members, 1)[0] for colony in colonies]
+        rows = np.array([champion.row for champion in champions])
+        yield from archive.observe(rows, self.replications * self.population // 2)
+        return colonies[int(np.argmax([champion.mean for champion in champions]))]
 
     def _selector(self, search: Search, colonies: list[_Colony]) -> Procedure:
         spread = float(np.mean([np.std(colony.unread) for colony in colonies]))
