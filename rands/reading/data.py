@@ -131,9 +131,9 @@ def _from_files(paths: Mapping[Any, Any], options: Options, paired: bool) -> Dat
 
 
 def _from_gappy_mapping(source: Mapping[Any, Any], paired: bool) -> Data:
+    from rands.reading.column import Column
     from rands.reading.layouts.tracks import Track
     from rands.reading.numbers import Style
-    from rands.reading.table import Column
 
     tracks = []
     for key, values in source.items():

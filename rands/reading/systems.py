@@ -5,9 +5,10 @@ from typing import Any
 
 from rands.errors import InputError
 from rands.reading import vocabulary
+from rands.reading.cells import cited
+from rands.reading.column import Column
 from rands.reading.formats.files import read_file
 from rands.reading.options import Options
-from rands.reading.table import Column, cited
 from rands.reporting.wording import counted
 
 _NAMES = "name", "system", "scenario", "design", "label"

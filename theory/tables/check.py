@@ -25,7 +25,7 @@ from theory.tables.grid import decimals_of, rounded
 if TYPE_CHECKING:
     import pandas as pd
 
-    from rands.reading.table import Column
+    from rands.reading.column import Column
 
 # Each quantity's function and arguments; those after the bar are optional.
 QUANTITIES: dict[str, tuple[Callable[..., Any], str]] = {

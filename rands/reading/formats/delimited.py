@@ -13,10 +13,11 @@ import pandas as pd
 
 from rands.errors import InputError
 from rands.reading import limits, vocabulary
+from rands.reading.cells import tidy
 from rands.reading.formats.header import Rows, find_header, padded
 from rands.reading.numbers import Style, is_number
 from rands.reading.options import Options, spelt
-from rands.reading.table import Table, no_replications, tidy
+from rands.reading.table import Table, no_replications
 
 _NAMES = {",": "CSV", ";": "semicolon-separated text", "\t": "tab-separated text", " ": "space-separated text"}
 _SAMPLE_BYTES, _SAMPLE_LINES = 2**17, 300

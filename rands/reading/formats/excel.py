@@ -10,10 +10,11 @@ import numpy as np
 
 from rands.errors import InputError
 from rands.reading import limits
+from rands.reading.cells import cited, tidy
 from rands.reading.formats.header import find_header, padded
 from rands.reading.numbers import Style, is_number
 from rands.reading.options import Options, spelt
-from rands.reading.table import Table, cited, tidy
+from rands.reading.table import Table
 
 _SAMPLE_ROWS = 1200
 _MOST_ROWS = 2**20

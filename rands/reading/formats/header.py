@@ -5,9 +5,9 @@ from collections import Counter
 
 from rands.errors import InputError
 from rands.reading import vocabulary
+from rands.reading.cells import cited
 from rands.reading.numbers import is_number
 from rands.reading.options import spelt
-from rands.reading.table import cited
 
 _REACH = 60
 Rows = list[list[str]]
@@ -25,40 +25,42 @@ def find_header(rows: Rows, header_row: int | None, label: str, one_system: bool
     if not body:
         start = next((i for i, cells in enumerate(filled) if cells), 0)
         return rows[start] if rows else None, start + 1
-    lower = body[len(body) // 3 :]
-    usual = {i for i, count in Counter(i for row in lower for i in filled[row]).items() if 2 * count > len(lower)}
-    usual = usual or filled[lower[0]]
-    # A header may leave the columns of an index unnamed, and those come first; R leaves that cell out altogether.
-    spanning = [
-        i
-        for i, cells in enumerate(filled[:_REACH])
-        if (
-            2 * len(cells & usual) >= len(usual)
-            and (max(usual) in cells or _lacks_only_the_index(rows, i, cells, usual))
-        )
-        and not _is_comment(rows[i], cells)
-    ]
-    start = _last_title_or_header(spanning or body, filled, numeric, len(usual))
+    start = _first_row_of_the_table(rows, filled, numeric, body)
     below = [rows[i] for i in body if i > start][:20]
-    above = rows[start - 1] if start and not numeric[start - 1] else []
-    if numeric[start] and _is_comment(above, set()) and len(_uncommented(above)) == len(rows[start]):
-        return _uncommented(above), start
-    # A header narrower than the rows under it is still the header, and those rows are at fault.
-    if (
-        numeric[start]
-        and len(above) > 1
-        and all(above)
-        and all(map(is_number, rows[start]))
-        and len(above) != len(rows[start])
-        and not _is_comment(above, set())
-        and not any(" " in cell for cell in above[:1])
-    ):
-        return above, start
-    if numeric[start] and _is_data(rows[start], below, start, label, one_system):
-        return None, start
+    if numeric[start]:
+        if start and not numeric[start - 1] and (header := _passed_over(rows[start - 1], rows[start])):
+            return header, start
+        if _is_data(rows[start], below, start, label, one_system):
+            return None, start
     header = rows[start]
     is_commented = header[0].startswith("# ") or (header[0] == "#" and all(len(row) < len(header) for row in below))
     return _uncommented(header) if is_commented else header, start + 1
+
+
+def _first_row_of_the_table(rows: Rows, filled: list[set[int]], numeric: list[bool], body: list[int]) -> int:
+    """Among the rows that span the columns which the data usually fill."""
+    lower = body[len(body) // 3 :]
+    usual = {i for i, count in Counter(i for row in lower for i in filled[row]).items() if 2 * count > len(lower)}
+    usual = usual or filled[lower[0]]
+
+    def spans(i: int, cells: set[int]) -> bool:
+        # A header may leave the columns of an index unnamed, and those come first; R leaves that cell out altogether.
+        reaches_the_end = max(usual) in cells or _lacks_only_the_index(rows, i, cells, usual)
+        return 2 * len(cells & usual) >= len(usual) and reaches_the_end and not _is_comment(rows[i], cells)
+
+    spanning = [i for i, cells in enumerate(filled[:_REACH]) if spans(i, cells)]
+    return _last_title_or_header(spanning or body, filled, numeric, len(usual))
+
+
+def _passed_over(above: list[str], first: list[str]) -> list[str] | None:
+    """The words just above the first numbers are their header if they are a comment that fits, or do not fit at all.
+
+    In the second case it is the rows that are at fault, and their error should say so.
+    """
+    if _is_comment(above, set()):
+        return _uncommented(above) if len(_uncommented(above)) == len(first) else None
+    is_header = len(above) > 1 and all(above) and " " not in above[0]
+    return above if is_header and len(above) != len(first) and all(map(is_number, first)) else None
 
 
 def _is_comment(row: list[str], filled: set[int]) -> bool:

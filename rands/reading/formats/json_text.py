@@ -9,9 +9,10 @@ import numpy as np
 
 from rands.errors import InputError
 from rands.reading import limits, vocabulary
+from rands.reading.cells import cited
 from rands.reading.numbers import Style
 from rands.reading.options import Options
-from rands.reading.table import Table, cited
+from rands.reading.table import Table
 
 _START = re.compile(rb'\s*((```|//).*\s*)*(\{\s*["}]|\[\s*[-\[\]{"\d])')
 Columns = dict[str, list[Any]]

@@ -6,13 +6,14 @@ import numpy as np
 
 from rands.errors import InputError
 from rands.reading import vocabulary
+from rands.reading.cells import cited
 from rands.reading.layouts import roles
 from rands.reading.layouts.footers import without_labelled_summaries
 from rands.reading.layouts.long import one_system, rows_as_replications
 from rands.reading.layouts.tracks import Track
 from rands.reading.layouts.wide import columns_as_systems, has_systems_in_rows, rows_as_systems
 from rands.reading.options import Options
-from rands.reading.table import Table, cited
+from rands.reading.table import Table
 
 
 def find_tracks(table: Table, options: Options) -> tuple[list[Track], list[str]]:

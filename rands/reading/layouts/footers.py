@@ -8,8 +8,10 @@ import numpy as np
 from rands.arrays import Flags
 from rands.errors import InputError
 from rands.reading import vocabulary
+from rands.reading.cells import cited
+from rands.reading.column import Column
 from rands.reading.layouts.roles import is_called_numbering
-from rands.reading.table import Column, Table, cited
+from rands.reading.table import Table
 from rands.reporting.wording import listed
 
 _MOST_FOOTERS = 20

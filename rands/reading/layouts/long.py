@@ -8,11 +8,13 @@ import pandas as pd
 from rands.arrays import Ints
 from rands.errors import InputError
 from rands.reading import vocabulary
+from rands.reading.cells import cited, tidy
+from rands.reading.column import Column
 from rands.reading.layouts import roles
 from rands.reading.layouts.footers import check_numbered, without_unlabelled_summaries
 from rands.reading.layouts.tracks import Track
 from rands.reading.options import spelt
-from rands.reading.table import Column, Table, cited, names, tidy
+from rands.reading.table import Table, names
 
 
 def grouped(keys: list[Column]) -> tuple[list[Any], list[Ints]]:

@@ -6,8 +6,9 @@ import pandas as pd
 from rands.arrays import Floats, Ints
 from rands.errors import InputError
 from rands.reading import vocabulary
+from rands.reading.column import Column
 from rands.reading.options import spelt
-from rands.reading.table import Column, Table, names
+from rands.reading.table import Table, names
 
 
 def is_called_numbering(column: Column) -> bool:

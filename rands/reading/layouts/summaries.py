@@ -10,10 +10,12 @@ from rands.arrays import Floats
 from rands.errors import InputError
 from rands.protocol.summary import Summary
 from rands.reading import vocabulary
+from rands.reading.cells import cited
+from rands.reading.column import Column
 from rands.reading.layouts import roles
 from rands.reading.layouts.long import grouped
 from rands.reading.options import Options, spelt
-from rands.reading.table import Column, Table, cited, names
+from rands.reading.table import Table, names
 
 Found = tuple[list[Any], Summary]
 # From the name of a statistic to its value for each system, if the table has it.

@@ -10,8 +10,9 @@ import pandas as pd
 from rands.arrays import Floats, Ints
 from rands.errors import InputError
 from rands.reading import vocabulary
+from rands.reading.cells import cited, tidy
+from rands.reading.column import Column
 from rands.reading.options import spelt
-from rands.reading.table import Column, cited, tidy
 from rands.reporting.wording import counted, listed
 
 

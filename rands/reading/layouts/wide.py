@@ -8,12 +8,14 @@ import numpy as np
 from rands.arrays import Flags, Ints
 from rands.errors import InputError
 from rands.reading import vocabulary
+from rands.reading.cells import cited, tidy
+from rands.reading.column import Column
 from rands.reading.layouts import roles
 from rands.reading.layouts.footers import without_unlabelled_summaries
 from rands.reading.layouts.long import grouped
 from rands.reading.layouts.tracks import Track
 from rands.reading.options import spelt
-from rands.reading.table import Column, Table, cited, names, tidy
+from rands.reading.table import Table, names
 from rands.reporting.wording import listed
 
 
