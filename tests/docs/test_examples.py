@@ -7,6 +7,7 @@ import runpy
 import shlex
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -35,7 +36,9 @@ def at_the_root(monkeypatch):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name)
 def test_python_examples(page):
-    session = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, page.name, 0)
+    # simoptlib is not made for every version of Python and NumPy.
+    examples = [block for block in blocks(page, "pycon") if "from_simopt" not in block or find_spec("simopt")]
+    session = doctest.DocTestParser().get_doctest("\n".join(examples), {}, page.name, page.name, 0)
     assert doctest.DocTestRunner(optionflags=FLAGS).run(session).failed == 0
 
 

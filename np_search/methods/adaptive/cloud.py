@@ -56,10 +56,11 @@ class Cloud:
         self.shape = (directions * np.sqrt(np.maximum(sizes, 1e-14 * sizes.max()))) @ directions.T
 
     def jump(self, row: Row, axis: int, radius: float) -> None:
-        """Go to a point far along one axis, where what was learnt of that axis no longer holds."""
+        """Go to a point far along one axis, and be no wider than `radius` along it."""
         self.row, self.centre, spread = row, self.positions(row[None])[0], self.shape @ self.shape.T
+        own = min(spread[axis, axis], radius**2)
         spread[axis], spread[:, axis] = 0, 0
-        spread[axis, axis] = radius**2
+        spread[axis, axis] = own
         self._spread_as(spread)
 
     def draw(self, pairs: int) -> Rows:

@@ -13,7 +13,8 @@ from np_search.spaces.domain import Rows
 from np_search.spaces.numeric import Numeric
 from rands.arrays import Floats, Ints
 
-_POINTS, _CONTENDERS, _LOOKS, _LEVEL = 7, 3, 5, 0.05
+_POINTS, _CONTENDERS, _LOOKS = 7, 3, 5
+_LEVEL, _LEAST_NOISE = 0.05, 0.25
 # Shares of what is left of the budget: for the first looks, unless one replication a point is more; and in all.
 _FOR_FIRST_LOOKS, _AT_MOST = 0.02, 0.25
 # An amount's upper bound is often a guess, so the points at its low end lie e^4 times as close together.
@@ -40,10 +41,10 @@ class _Line:
         marks = self._worth_trying((np.arange(_POINTS) + self._search.rng.random()) / _POINTS)
         if not len(marks):
             return False
-        gains = yield from self._gains(marks, n)
-        if not gains.any() and n * (len(marks) + 1) <= self._search.left:
-            gains = yield from self._gains(marks, n)
-        if not len(marks := marks[_gainers(gains)[:_CONTENDERS]]):
+        values = yield from self._observe(marks, n)
+        if (values == values[0]).all() and n * len(values) <= self._search.left:
+            values = yield from self._observe(marks, n)
+        if not len(marks := marks[_gainers(values)[:_CONTENDERS]]):
             return False
         beside = self._worth_trying(marks[0] + np.array([-0.4, 0.4]) / _POINTS)
         if (winner := (yield from self._race(np.append(marks, beside), 2 * n))) is None:
@@ -54,13 +55,13 @@ class _Line:
 
     def _race(self, marks: Floats, n: int) -> Asking[float | None]:
         """Halve them on fresh replications, until one beats the centre in a t test or none is ahead of it."""
-        gains = np.empty((len(marks), 0))
-        while gains.shape[1] < _LOOKS * n and n * (len(marks) + 1) <= self._search.left:
-            gains = np.hstack([gains, (yield from self._gains(marks, n))])
-            if not len(ahead := _gainers(gains)[: (len(marks) + 1) // 2]):
+        values = np.empty((1 + len(marks), 0))
+        while values.shape[1] < _LOOKS * n and n * len(values) <= self._search.left:
+            values = np.hstack([values, (yield from self._observe(marks, n))])
+            if not len(ahead := _gainers(values)[: (len(marks) + 1) // 2]):
                 break
-            marks, gains, count = marks[ahead], gains[ahead], gains.shape[1]
-            if count > 2 and gains[0].mean() > -special.stdtrit(count - 1, _LEVEL) * gains[0].std(ddof=1) / count**0.5:
+            marks, values = marks[ahead], values[[0, *ahead + 1]]
+            if _is_clear(values[1] - values[0], values[0]):
                 return float(marks[0])
         return None
 
@@ -76,12 +77,18 @@ class _Line:
         apart = np.abs(cloud.positions(rows) - cloud.positions(cloud.row[None]))[:, self._i]
         return marks[(apart > np.linalg.norm(cloud.shape[self._i])) & self._space._allowed(rows)]
 
-    def _gains(self, marks: Floats, n: int) -> Asking[Floats]:
-        values = yield from self._search.observe(np.vstack([self._cloud.row, self._rows(marks)]), n)
-        return values[1:] - values[0]
+    def _observe(self, marks: Floats, n: int) -> Asking[Floats]:
+        """The centre's replications are the first row."""
+        return self._search.observe(np.vstack([self._cloud.row, self._rows(marks)]), n)
 
 
-def _gainers(gains: Floats) -> Ints:
-    """The rows that are ahead on average, best first."""
-    means = gains.mean(axis=1)
-    return np.argsort(-means, kind="stable")[: (means > 0).sum()]
+def _gainers(values: Floats) -> Ints:
+    """The marks that are ahead of the centre on average, best first."""
+    gains = (values[1:] - values[0]).mean(axis=1)
+    return np.argsort(-gains, kind="stable")[: (gains > 0).sum()]
+
+
+def _is_clear(gains: Floats, centre: Floats) -> bool:
+    """A t test. A steady small gain can hide rare large losses, so some of the centre's noise always counts."""
+    n, noise = len(gains), max(gains.std(ddof=1), _LEAST_NOISE * centre.std(ddof=1))
+    return n > 2 and bool(gains.mean() > -special.stdtrit(n - 1, _LEVEL) * noise / n**0.5)
