@@ -12,6 +12,8 @@ import numpy as np
 from rands.running.batch import Batch
 
 Address = tuple[int, int]
+# In a longer round the workers are idle for less time than it takes to keep track of later ones.
+_MOST_CALLS_A_SEAT = 100
 
 
 def addresses(batch: Batch) -> list[Address]:
@@ -26,7 +28,7 @@ class Lookahead:
 
     def next_rounds(self, batch: Batch, size: int, seats: int) -> Batch | None:
         """Up to `size` replications that follow this round and have not been started."""
-        if self._is_off or not batch.is_round:
+        if self._is_off or not batch.is_round or len(batch.lanes) > _MOST_CALLS_A_SEAT * seats:
             return None
         now = addresses(batch)
         depth = 1 + min(seats * size // len(now), int(batch.numbers[0]) // 4)

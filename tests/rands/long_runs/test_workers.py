@@ -14,6 +14,8 @@ from shipped import ALLOW_CRN, NAMES, procedures
 
 import np_search
 import rands
+from rands.running.batch import Batch
+from rands.running.workers.lookahead import Lookahead
 
 MEANS = {"a": 3, "b": 3.3, "c": 2, "d": 3.2}
 
@@ -113,6 +115,13 @@ def test_workers_run_ahead_of_kn_but_never_under_a_budget(threads):
         return len(made) - result.replications
 
     assert calls(10**6) == 0 < calls(None)
+
+
+@pytest.mark.parametrize(("systems", "seats", "runs_ahead"), [(5, 2, True), (5000, 2, False), (5000, 1000, True)])
+def test_workers_run_ahead_only_of_a_round_too_short_to_keep_them_busy(systems, seats, runs_ahead):
+    batch = Batch(range(systems), np.arange(systems), np.full(systems, 21), common=False, vectorized=False)
+    batch.is_round = True
+    assert (Lookahead().next_rounds(batch, 3, seats) is not None) == runs_ahead
 
 
 def test_a_failure_counts_only_where_a_serial_run_would_meet_it(threads):
