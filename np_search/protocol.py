@@ -48,7 +48,7 @@ class Iteration(NamedTuple):
     best
         The answer so far, or None before there is one.
     estimate
-        The method's own figure for `best`, or None. It tends to be optimistic.
+        The method's own figure for `best`, or None. It steered the search, or includes nearby points, so it is biased.
     """
 
     replications: int

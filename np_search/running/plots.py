@@ -9,6 +9,7 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
 
 from np_search.protocol import Iteration
 from np_search.spaces.numeric import Numeric
@@ -30,6 +31,7 @@ def plot_search(found: "SearchResult", true_value: Callable[[Any], float] | None
     _progress(axes[0, 0], found, true_value)
     if is_flat and isinstance(found._space, Numeric):
         _map(axes[0, 1], found, found._space)
+    figure.legend(loc="outside lower center", ncols=2 + 2 * is_flat, frameon=False, fontsize="small")
     verdict = "Found" if found.finished else "Not finished; the best seen is"
     figure.suptitle(f"{verdict} {shortened(found._shown(found.best), 80)}", parse_math=False)
     return figure
@@ -59,7 +61,7 @@ def _progress(axis: Axes, found: "SearchResult", true_value: Callable[[Any], flo
     axis.errorbar(found.replications, found.estimate, half, fmt="o", color=CHOSEN, capsize=4, label=label)
     axis.set(xlabel="replications", ylabel=f"output ({'larger' if found.goal == 'max' else 'smaller'} is better)")
     axis.spines[["top", "right"]].set_visible(False)
-    axis.legend(frameon=False, fontsize="small")
+    axis.xaxis.set(major_locator=MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]), major_formatter="{x:,.0f}")
 
 
 def _estimates(found: "SearchResult", steps: list[Iteration]) -> Floats:
@@ -79,7 +81,7 @@ def _map(axis: Axes, found: "SearchResult", space: Numeric) -> None:
     order = _spaced(found.replications, _MOST_DOTS)
     x, y = plane(found._rows[order]).T
     dots = axis.scatter(x, y, c=order, s=7, cmap="viridis", linewidths=0)
-    axis.figure.colorbar(dots, label="replication")
+    axis.figure.colorbar(dots, label="replication", format="{x:,.0f}")
     for region in found._regions[:_MOST_BOXES]:
         low, high = plane(space._extent(region))
         axis.add_patch(Rectangle(low, *(high - low), fill=False, linewidth=0.6, edgecolor="0.25"))

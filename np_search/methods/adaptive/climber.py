@@ -30,7 +30,7 @@ class Climber:
 
     def __init__(self, search: Search, cloud: Cloud, surveyed: list[Block], is_faint: bool) -> None:
         self._search, self.cloud, self.evidence = search, cloud, Evidence(cloud, surveyed)
-        self.value = math.nan
+        self._stations: list[tuple[Floats, float, int]] = []
         # A cloud sized for the data so far would outgrow a faint hill, so it counts on data still to come.
         self._foresight = 0.5 if is_faint else 0.0
         self.just_left: tuple[Row, Floats] | None = None
@@ -38,6 +38,14 @@ class Climber:
         self._pairs = 1 if cloud.d == 1 else 2
         self.smallest_batch = 2 * self._pairs + 1
         self.usual_batch = self.smallest_batch * max(3, 1 + math.ceil(cloud.d / 2)) + 3
+
+    @property
+    def value(self) -> float:
+        """The mean at the last centre simulated, and at the earlier ones that lie well within the cloud."""
+        centres, means, counts = map(np.array, zip(*self._stations, strict=True))
+        is_near = np.square(self.cloud.coordinates(centres)).mean(axis=1) < 0.25
+        is_near[-1] = True
+        return float(np.average(means[is_near], weights=counts[is_near]))
 
     def climb(self, size: int) -> Steps:
         """One iteration of at most `size` replications, or of `smallest_batch`.
@@ -59,7 +67,7 @@ class Climber:
         if left and len(centres) > 1 and _is_clear(values[:, 1] - here):
             (cloud.row, cloud.centre), here, self._heading = left, values[:, 1], 0 * self._heading
             cloud.stretch(0.6)
-        self.value = float(here.mean())
+        self._stations.append((cloud.centre, float(here.mean()), count * n))
         self._advance(here[:, None] - values[:, len(centres) :])
 
     def _advance(self, falls: Floats) -> None:

@@ -43,7 +43,7 @@ class _Approximation(Method):
         space = self._ordered(search, real=True)
         row = first_point(search, space)
         n = n or max(2, search.left // (_ITERATIONS * estimator._cost(len(row))))
-        own_gain, sums, moves = _OwnGain(), [0 * row], list[float]()
+        own_gain, sums, totals, moves = _OwnGain(), [0 * row], [0.0], list[float]()
         try:
             for k in itertools.count(1):
                 sides = local_sides(space, row)
@@ -53,8 +53,10 @@ class _Approximation(Method):
                 before, row = row, _project(search, space, row, row + move, 1.0 if gain else sides)
                 moves.append(float(np.abs(space._to_unit(row) - space._to_unit(before)).max()))
                 sums.append(sums[-1] + row)
+                totals.append(totals[-1] + value)
                 span = max(1, round(averaging * k))
-                search.record("step", toward(space, row, (sums[-1] - sums[-1 - span]) / span), value)
+                answer = toward(space, row, (sums[-1] - sums[-1 - span]) / span)
+                search.record("step", answer, (totals[-1] - totals[-1 - span]) / span)
         finally:
             _judge(search, space, moves)
 
