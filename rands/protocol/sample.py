@@ -17,6 +17,7 @@ from rands.errors import InputError
 MOST_REPLICATIONS = 10**9
 # Requests are clipped here so that they fit an integer; any that comes near is refused or cut to a budget.
 _LARGEST_COUNT = 10**15
+_MOVED_AT_ONCE = 2**20
 
 Chance = Callable[[], np.random.Generator]
 FIXED_CHANCE: Chance = partial(np.random.default_rng, 0)
@@ -230,10 +231,21 @@ class Sample:
         """The values that were kept, and how many belong to each system."""
         if not self._log:
             return np.empty(0), np.zeros(self.k, dtype=np.int64)
-        systems, counts, values = (np.concatenate(column) for column in zip(*self._log, strict=True))
-        if (np.diff(systems) < 0).any():
-            values = values[np.argsort(systems.repeat(counts), kind="stable")]
-        return values, np.bincount(systems, counts, self.k).astype(np.int64)
+        *columns, told = zip(*self._log, strict=True)
+        systems, counts = map(np.concatenate, columns)
+        totals = np.bincount(systems, counts, self.k).astype(np.int64)
+        if (np.diff(systems) >= 0).all():
+            return np.concatenate(told), totals
+        # Sorting the values themselves would take four times their memory, so they are moved a part at a time.
+        order, ends, shifts = np.argsort(systems, kind="stable"), counts.cumsum(), np.empty_like(counts)
+        shifts[order] = counts[order].cumsum() - ends[order]
+        values, done, step = np.empty(ends[-1]), 0, math.ceil(len(told) * _MOVED_AT_ONCE / ends[-1])
+        for first in range(0, len(told), step):
+            part = np.concatenate(told[first : first + step])
+            runs = slice(*ends.searchsorted([done, done + len(part)], "right"))
+            values[shifts[runs].repeat(counts[runs]) + np.arange(done, done + len(part))] = part
+            done += len(part)
+        return values, totals
 
 
 def _request(systems: Ints, wanted: Any, size: float, *, is_minimum: bool) -> Request:

@@ -59,9 +59,15 @@ def true_means(kind, k):
     return np.random.default_rng(k).standard_normal(k) if kind == "random" else np.append(np.zeros(k - 1), DELTA)
 
 
+def in_step(means, rng):
+    """The best has noise of its own and the rivals share theirs, so that none of them drops out early."""
+    return means + np.where(means > 0, *rng.normal(size=(len(means), 2)).T)
+
+
 def measure(procedure, kind, k):
-    means, start = true_means(kind, k), time.perf_counter()
-    result = rands.select(rands.vectorized(lambda m, rng: rng.normal(m)), means, procedure, goal="max", seed=1)
+    means, crn, start = true_means(kind, k), kind == "common numbers", time.perf_counter()
+    model = rands.vectorized(in_step if crn else lambda m, rng: rng.normal(m))
+    result = rands.select(model, means, procedure, goal="max", seed=1, crn=crn)
     seconds, _ = time.perf_counter() - start, str(result)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return [
@@ -75,8 +81,8 @@ def measure(procedure, kind, k):
 def scale():
     """Each in a new process, whose peak memory includes the interpreter and printing the result."""
     rows = []
-    for kind, k in ("random", 10**4), ("random", 10**5), ("slippage", 10**5):
-        for procedure in procedures(k):
+    for kind, k in ("random", 10**4), ("random", 10**5), ("slippage", 10**5), ("common numbers", 10**5):
+        for procedure in [rands.Auto(DELTA)] if kind == "common numbers" else procedures(k):
             with loky.ProcessPoolExecutor(1) as process:
                 rows.append(
                     [f"{kind}, {k:,}", type(procedure).__name__, *process.submit(measure, procedure, kind, k).result()]
