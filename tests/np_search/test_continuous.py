@@ -153,3 +153,12 @@ def test_a_far_bound_that_is_only_a_guess_does_not_hide_an_optimum_beside_a_stee
     )
     # The optimum is 20, and steps of a twentieth of the whole range end above 40.
     assert 100 / found.best[0] + found.best[0] < 22
+
+
+@pytest.mark.parametrize("start", [None, [0]])
+@pytest.mark.parametrize("method", [None, StochasticApproximation(), SPSA(), ResponseSurface(), SamplePath()], ids=repr)
+def test_noise_does_not_trap_a_search_at_a_bound_near_the_optimum(method, start):
+    # A newsvendor with exponential demand who buys at half the price does best at the median, ln 2.
+    profit = lambda x, rng: min(x[0], rng.exponential()) - x[0] / 2  # noqa: E731
+    found = search(profit, Box([(0, 8)], start=start), method, goal="max", budget=2000, seed=1)
+    assert found.best[0] == pytest.approx(np.log(2), abs=0.25)

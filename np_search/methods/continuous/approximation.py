@@ -41,12 +41,14 @@ class _Approximation(Method):
         self, search: Search, estimator: Estimator, gain: float | None, n: int | None, averaging: float
     ) -> Steps:
         space = self._ordered(search, real=True)
-        row = first_point(search, space)
+        row = usual = first_point(search, space)
         n = n or max(2, search.left // (_ITERATIONS * estimator._cost(len(row))))
         own_gain, sums, totals, moves = _OwnGain(), [0 * row], [0.0], list[float]()
         try:
             for k in itertools.count(1):
-                sides = local_sides(space, row)
+                # Sides taken at the iterate itself would trap it wherever noise had thrown it against a bound.
+                usual = usual + min(0.1, 4 / k) * (row - usual)
+                sides = local_sides(space, usual)
                 samples, value = yield from estimator._estimate(search, row, n, _FIRST_STEP * sides / k**_STEP_DECAY)
                 slope = samples.mean(axis=0)
                 move = gain / k**_GAIN_DECAY * slope if gain else sides * own_gain.move(sides * slope)
@@ -74,8 +76,8 @@ class StochasticApproximation(_Approximation):
         Any that `gradient` takes.
     gain
         Iteration k steps by gain/k^0.602 times the gradient. By default the gain sets itself: steps are measured
-        against the recent gradients, begin at a tenth of the space, and shrink as the gradient turns round or a
-        bound comes near.
+        against the recent gradients, begin at a tenth of the space, and shrink as the gradient turns round, or as
+        the iterates settle near a bound.
     replications
         The estimates averaged in an iteration. By default there are about 400 iterations.
     averaging
