@@ -2,6 +2,7 @@ site_name: rands
 strict: true
 theme: {name: readthedocs, highlightjs: false}
 hooks: [docs/hooks.py]
+extra_css: [manual.css]
 exclude_docs: |
   /*.py
 validation: {anchors: warn, omitted_files: warn, unrecognized_links: warn}

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ def on_files(files: Any, config: Any) -> None:
 
 def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
     if page.file.src_uri == "commands.md":
+        os.environ["COLUMNS"] = "100"
         for command in build().registered_commands:
             with contextlib.redirect_stdout(text := io.StringIO()), contextlib.suppress(SystemExit):
                 main([str(command.name), "--help"])
