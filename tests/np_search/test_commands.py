@@ -116,8 +116,8 @@ def test_a_search_that_an_equality_holds_at_its_start_says_so():
 
 @pytest.mark.parametrize("method", [None, np_search.SPSA()], ids=["default", "spsa"])
 def test_the_estimate_of_progress_settles_on_the_true_value(method):
-    bowl = lambda x, rng: 5 + (x[0] - 1) ** 2 + rng.normal()  # noqa: E731
-    found = np_search.search(bowl, np_search.Box([(-1, 2)]), method, goal="min", budget=3000, seed=1)
+    noisy = lambda x, rng: 5 + (x[0] - 1) ** 2 + rng.normal()  # noqa: E731
+    found = np_search.search(noisy, np_search.Box([(-1, 2)]), method, goal="min", budget=3000, seed=1)
     late = [step.estimate for step in found.history if step.replications > 1500]
     # One iteration's own mean has a standard error of 0.2 for the default, and 0.7 for SPSA.
     assert late == pytest.approx([5] * len(late), abs=0.2)
